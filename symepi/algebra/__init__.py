@@ -1,0 +1,1 @@
+"""Exact arithmetic, sign proofs, linear systems and tidy forms. Knows no epidemiology."""

@@ -1,0 +1,194 @@
+"""The value of an expression: exact where it is rational, and to 70 digits where it is not."""
+
+import operator
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+from mpmath import libmp
+
+from symepi.errors import SymepiError
+
+_BITS = 240
+_LONGEST = 6000
+"""The bits past which an exact fraction is rounded."""
+_ROUNDING = fmpq(1, 10**55)
+"""Once rounding has entered, a sum this much smaller than its terms is zero."""
+_FUNCTIONS = {
+    getattr(sp, name): getattr(libmp, f"mpf_{name}")
+    for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan")
+}
+_RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+
+
+class NoValue(SymepiError):
+    """The expression has no real value here."""
+
+
+class Missing(NoValue):
+    """A symbol has no value."""
+
+
+def exact(number: Any) -> fmpq:
+    """A float, an integer or a constant SymPy expression as a fraction."""
+    if isinstance(number, fmpq):
+        return number
+    if isinstance(number, sp.Basic):
+        return Point({})(number)
+    ratio = Fraction(number)
+    return fmpq(int(ratio.numerator), int(ratio.denominator))
+
+
+def rational(number: fmpq) -> sp.Rational:
+    """A fraction as a SymPy number."""
+    return sp.Rational(int(number.p), int(number.q))
+
+
+def to_float(number: fmpq) -> float:
+    """The nearest float."""
+    try:
+        return int(number.p) / int(number.q)
+    except OverflowError:
+        raise NoValue("a value is too large for a floating-point number.") from None
+
+
+def _to_mpf(number: fmpq) -> Any:
+    return libmp.from_rational(int(number.p), int(number.q), _BITS, "n")
+
+
+def _from_mpf(number: Any) -> fmpq:
+    if number in (libmp.finf, libmp.fninf, libmp.fnan) or number[2] + number[3] > 10 * _LONGEST:
+        raise NoValue("a value is infinite.")
+    if number[2] + number[3] < -10 * _LONGEST:
+        return fmpq(0)
+    return fmpq(*map(int, libmp.to_rational(number)))
+
+
+class Point:
+    """Evaluates expressions at given values, in which `definitions` are worked out as they are needed.
+
+    >>> a, k = sp.symbols("a k")
+    >>> Point({a: 2}, {k: a + 1})(1 / k)
+    1/3
+    """
+
+    def __init__(self, values: Mapping[sp.Symbol, Any], definitions: Mapping[sp.Symbol, sp.Expr] | None = None) -> None:
+        self.values = values
+        self.definitions = definitions or {}
+        self.rounded = False
+        self._known: dict[sp.Basic, fmpq] = {}
+
+    def __call__(self, expr: sp.Basic) -> fmpq:
+        found = self._known.get(expr)
+        if found is None:
+            try:
+                found = self._work_out(expr)
+            except ZeroDivisionError:
+                raise NoValue("it divides by zero at these values.") from None
+            except (libmp.ComplexResult, ValueError):
+                raise NoValue("it is not a real number at these values.") from None
+            if found.height_bits() > _LONGEST:
+                found = self._approximate(_to_mpf(found))
+            self._known[expr] = found
+        return found
+
+    def value(self, expr: sp.Basic) -> float | None:
+        """The value as a float, or None if there is none."""
+        try:
+            return to_float(self(expr))
+        except NoValue:
+            return None
+
+    def holds(self, condition: sp.Basic) -> bool:
+        """Whether a condition is true."""
+        if condition.is_Relational:
+            return bool(_RELATIONS[condition.rel_op](self.total([self(condition.lhs), -self(condition.rhs)]), 0))
+        if isinstance(condition, sp.Not):
+            return not self.holds(condition.args[0])
+        if isinstance(condition, sp.And | sp.Or):
+            return (all if isinstance(condition, sp.And) else any)(map(self.holds, condition.args))
+        return bool(condition)
+
+    def moved(self, changes: Mapping[sp.Symbol, Any]) -> "Point":
+        """This point with some values changed."""
+        return Point({**self.values, **changes}, self.definitions)
+
+    def total(self, terms: list[fmpq]) -> fmpq:
+        """A sum, in which what is left of rounding errors counts as zero."""
+        total = sum(terms, fmpq(0))
+        return fmpq(0) if self.rounded and abs(total) < _ROUNDING * max(map(abs, terms)) else total
+
+    def _approximate(self, number: Any) -> fmpq:
+        self.rounded = True
+        return _from_mpf(number)
+
+    def _symbol(self, symbol: sp.Symbol) -> fmpq:
+        if symbol in self.values:
+            given = self.values[symbol]
+            return self(given) if isinstance(given, sp.Basic) else exact(given)
+        if symbol not in self.definitions:
+            raise Missing(f"{symbol} has no value.")
+        return self(self.definitions[symbol])
+
+    def _power(self, base: fmpq, exponent: fmpq) -> fmpq:
+        if exponent.q == 1 and abs(exponent.p) * base.height_bits() < 10 * _LONGEST:
+            return base ** int(exponent.p)
+        if base == 0:
+            return base if exponent > 0 else 1 / base
+        if exponent.q == 2 and base > 0 and base.p.is_square() and base.q.is_square():
+            return self._power(fmpq(base.p.isqrt(), base.q.isqrt()), fmpq(exponent.p))
+        if abs(exponent) > 10**12:
+            raise NoValue("an exponent is too large.")
+        return self._approximate(libmp.mpf_pow(_to_mpf(base), _to_mpf(exponent), _BITS))
+
+    def _work_out(self, expr: sp.Basic) -> fmpq:
+        if expr.is_Symbol:
+            return self._symbol(expr)
+        if expr.is_Rational:
+            return fmpq(expr.p, expr.q)
+        if isinstance(expr, sp.Piecewise):
+            for value, condition in expr.args:
+                if self.holds(condition):
+                    return self(value)
+            raise NoValue("no case of a piecewise expression holds.")
+        args = [self(arg) for arg in expr.args]
+        if expr.is_Add:
+            return self.total(args)
+        if expr.is_Mul:
+            product = args[0]
+            for arg in args[1:]:
+                product *= arg
+            return product
+        if expr.is_Pow:
+            return self._power(*args)
+        if expr.func in _FUNCTIONS:
+            if abs(args[0]) > 10**12 and expr.func in (sp.exp, sp.sinh, sp.cosh):
+                args = [fmpq(10**12 if args[0] > 0 else -(10**12))]
+            return self._approximate(_FUNCTIONS[expr.func](_to_mpf(args[0]), _BITS))
+        if expr.func in _EXACT:
+            return fmpq(_EXACT[expr.func](*args))
+        number = (expr.func(*map(rational, args)) if args else expr).evalf(72)
+        if not number.is_Float and not number.is_Rational:
+            raise NoValue("it is not a finite real number at these values.")
+        return self._approximate(sp.Float(number, 72)._mpf_)
+
+
+_EXACT: dict[Any, Callable[..., Any]] = {
+    sp.Max: max,
+    sp.Min: min,
+    sp.Abs: abs,
+    sp.floor: lambda x: x.floor(),
+    sp.ceiling: lambda x: x.ceil(),
+    sp.Mod: lambda x, y: x - y * (x / y).floor(),
+    sp.sign: lambda x: (x > 0) - (x < 0),
+    sp.Heaviside: lambda x, at_zero: 1 if x > 0 else 0 if x < 0 else at_zero,
+}

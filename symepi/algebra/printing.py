@@ -1,0 +1,257 @@
+"""Expressions as an author writes them: `1 - e`, never `-e + 1`, and parameters before compartments."""
+
+from decimal import Decimal
+
+import sympy as sp
+
+from symepi.algebra.notation import GREEK_COMMANDS, MARKS, Notation
+from symepi.algebra.trees import is_negated, negated, symbols_in
+
+_PLAIN = Notation()
+_NAMES = {
+    "Max": "max",
+    "Min": "min",
+    "Abs": "abs",
+    "ceiling": "ceil",
+    "Mod": "mod",
+    "And": "and",
+    "Or": "or",
+    "Not": "not",
+}
+_LATEX_RELATIONS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne"}
+
+
+def text(expr: sp.Basic, notation: Notation = _PLAIN) -> str:
+    """Plain text that the grammar reads back to the same expression."""
+    return TextPrinter(notation).show(expr)
+
+
+def latex(expr: sp.Basic, notation: Notation = _PLAIN) -> str:
+    """LaTeX for maths mode, which needs only amsmath."""
+    return LatexPrinter(notation).show(expr)
+
+
+def decimal(number: sp.Rational) -> str | None:
+    """The number as a terminating decimal, unless it is better known as a fraction."""
+    rest = int(number.q)
+    for prime in (2, 5):
+        while rest % prime == 0:
+            rest //= prime
+    if rest != 1 or number.q in (2, 4):
+        return None
+    places = next(n for n in range(int(number.q).bit_length() + 1) if 10**n % number.q == 0)
+    return format(Decimal(f"{number.p * 10**places // number.q}e-{places}"), "f" if places < 8 else "g")
+
+
+class TextPrinter:
+    """Decides the order and the signs of terms and factors, and writes them as plain text."""
+
+    def __init__(self, notation: Notation) -> None:
+        self.notation = notation
+        self.rank = {name: i for i, name in enumerate(notation.states)}
+
+    def state_rank(self, symbol: sp.Symbol) -> int:
+        """The place of a compartment, or of its equilibrium value, among the compartments; else -1."""
+        stem, _, mark = symbol.name.rpartition("_")
+        return self.rank.get(symbol.name, self.rank.get(stem, -1) if mark in MARKS else -1)
+
+    def factor_key(self, factor: sp.Expr) -> tuple[object, ...]:
+        base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
+        ranks = [rank for rank in map(self.state_rank, symbols_in(base)) if rank >= 0]
+        if base.is_Symbol:
+            greek = base.name.split("_")[0].rstrip("0123456789") in GREEK_COMMANDS
+            return (bool(ranks), 0, ranks, not greek, base.name.lower(), base.name)
+        names = sorted(symbol.name for symbol in symbols_in(base))
+        return (bool(ranks), -1 if not names else 1 if base.is_Add else 2, [], False, len(names), str(names))
+
+    def terms(self, expr: sp.Expr) -> list[tuple[bool, sp.Expr]]:
+        """Each term of a sum, without its sign, and whether it is subtracted. Added terms come first."""
+        signed = [self.unsigned(term) for term in sp.Add.make_args(expr)]
+
+        def key(item: tuple[bool, sp.Expr]) -> tuple[object, ...]:
+            symbols = symbols_in(item[1])
+            radical = any(f.is_Pow and not f.exp.is_Integer for f in sp.Mul.make_args(item[1]))
+            ranks = sorted(rank for rank in map(self.state_rank, symbols) if rank >= 0)
+            return (item[0], radical, bool(ranks), -len(ranks), ranks, len(symbols), sorted(s.name for s in symbols))
+
+        return sorted(signed, key=key)
+
+    def unsigned(self, term: sp.Expr) -> tuple[bool, sp.Expr]:
+        """Whether a product is negative as written, and the product without that sign."""
+        if term.is_Number:
+            return bool(term < 0), abs(term)
+        if not term.is_Mul:
+            return False, term
+        coefficient, factors = term.as_coeff_mul(rational=False)
+        negative, kept = bool(coefficient < 0), []
+        for factor in factors:
+            base, exponent = factor.as_base_exp()
+            if base.is_Add and exponent.is_Integer and all(map(is_negated, base.args)):
+                negative ^= bool(exponent % 2)
+                factor = sp.Pow(negated(base), exponent)
+            kept.append(factor)
+        kept = kept if abs(coefficient) == 1 else [abs(coefficient), *kept]
+        return negative, sp.Mul(*kept, evaluate=False) if len(kept) > 1 else kept[0]
+
+    def fraction(self, term: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
+        """The factors above and below the line of a product without a sign, in order."""
+        above, below = [], []
+        for factor in sp.Mul.make_args(term):
+            if factor.is_Rational and not factor.is_Integer and decimal(factor) is None:
+                above += [sp.Integer(factor.p)] * (factor.p != 1)
+                below.append(sp.Integer(factor.q))
+            elif factor.is_Pow and is_negated(factor.exp):
+                below.append(factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False))
+            else:
+                above.append(factor)
+        return sorted(above, key=self.factor_key), sorted(below, key=self.factor_key)
+
+    def absorb_sign(self, term: sp.Expr) -> sp.Expr | None:
+        """The product with one of its differences turned round, so that it needs no minus sign in front."""
+        factors = list(sp.Mul.make_args(term))
+        turnable = [
+            (1 in base.args, exponent < 0, i)
+            for i, (base, exponent) in enumerate(f.as_base_exp() for f in factors)
+            if base.is_Add and exponent in (1, -1) and any(map(is_negated, base.args))
+        ]
+        if not turnable:
+            return None
+        i = min(turnable)[2]
+        base, exponent = factors[i].as_base_exp()
+        factors[i] = sp.Pow(negated(base), exponent)
+        return sp.Mul(*factors, evaluate=False) if len(factors) > 1 else factors[0]
+
+    def signed_terms(self, expr: sp.Expr) -> list[tuple[bool, sp.Expr]]:
+        """The terms as they are written."""
+        terms = self.terms(expr)
+        if len(terms) == 1 and terms[0][0] and (turned := self.absorb_sign(terms[0][1])) is not None:
+            return [(False, turned)]
+        return terms
+
+    def show(self, expr: sp.Basic) -> str:
+        if isinstance(expr, sp.MatrixBase):
+            return self.matrix([[self.show(entry) for entry in row] for row in expr.tolist()])
+        if expr.is_Relational:
+            return self.relation(self.show(expr.lhs), expr.rel_op, self.show(expr.rhs))
+        if not isinstance(expr, sp.Expr):
+            return self.logic(expr)
+        pieces = [("- " if minus else "+ ") + self.product(term) for minus, term in self.signed_terms(expr)]
+        line = " ".join(pieces)
+        return line[2:] if line[0] == "+" else "-" + line[2:]
+
+    def product(self, term: sp.Expr) -> str:
+        above, below = self.fraction(term)
+        top = "*".join(map(self.factor, above)) or "1"
+        bottom = "*".join(map(self.factor, below))
+        return f"{top}/({bottom})" if len(below) > 1 else f"{top}/{bottom}" if below else top
+
+    def factor(self, expr: sp.Expr) -> str:
+        if expr.is_Symbol:
+            return str(expr.name)
+        if expr.is_Add or expr.is_Mul or (expr.is_Number and expr < 0):
+            return f"({self.show(expr)})"
+        if expr.is_Rational:
+            return decimal(expr) or f"({expr.p}/{expr.q})"
+        if expr.is_Number:
+            return f"{float(expr):.6g}"
+        if expr.is_Pow:
+            if expr.exp is sp.S.Half:
+                return f"sqrt({self.show(expr.base)})"
+            return "^".join(f"({self.show(side)})" if side.is_Pow else self.factor(side) for side in expr.args)
+        if isinstance(expr, sp.Piecewise):
+            pieces = [self.show(part) for pair in expr.args for part in pair.args if part is not sp.true]
+            return f"piecewise({', '.join(pieces)})"
+        if expr.is_NumberSymbol:
+            return "pi()" if expr is sp.pi else "exp(1)"
+        return self.call(expr)
+
+    def call(self, expr: sp.Basic) -> str:
+        name = type(expr).__name__
+        return f"{_NAMES.get(name, name)}({', '.join(map(self.show, expr.args))})"
+
+    def logic(self, expr: sp.Basic) -> str:
+        return self.call(expr) if expr.args else "0 < 1" if expr else "1 < 0"
+
+    def relation(self, left: str, operator: str, right: str) -> str:
+        return f"{left} {operator} {right}"
+
+    def matrix(self, rows: list[list[str]]) -> str:
+        return "[" + ", ".join(f"[{', '.join(row)}]" for row in rows) + "]"
+
+
+class LatexPrinter(TextPrinter):
+    """The same order and signs, in LaTeX."""
+
+    def bracket(self, inner: str) -> str:
+        tall = any(command in inner for command in (r"\frac", r"\left", r"\sqrt", r"\begin"))
+        return rf"\left({inner}\right)" if tall else f"({inner})"
+
+    def product(self, term: sp.Expr) -> str:
+        above, below = self.fraction(term)
+        if not below:
+            return self.row(above)
+        # A bracket that holds fractions stands beside the main fraction, not above its line.
+        tall = [f for f in above if not f.is_Symbol and r"\frac" in self.factor(f)]
+        above = [f for f in above if f not in tall]
+        top, bottom = (self.show(row[0]) if len(row) == 1 else self.row(row) for row in (above, below))
+        return rf"\frac{{{top}}}{{{bottom}}}" + (" " + self.row(tall) if tall else "")
+
+    def row(self, factors: list[sp.Expr]) -> str:
+        line = ""
+        for written in map(self.factor, factors):
+            word = written.startswith(r"\mathrm") or line.rpartition(" ")[2].startswith(r"\mathrm")
+            line += (r" \cdot " if written[0].isdigit() else r" \, " if word else " ") * bool(line) + written
+        return line or "1"
+
+    def factor(self, expr: sp.Expr) -> str:
+        if expr.is_Symbol:
+            return self.notation.symbol(expr.name)
+        if expr.is_Add or expr.is_Mul or (expr.is_Number and expr < 0):
+            return self.bracket(self.show(expr))
+        if expr.is_Number:
+            written = decimal(expr) if expr.is_Rational else f"{float(expr):.6g}"
+            if written is None:
+                return self.bracket(self.show(expr))
+            digits, _, exponent = written.partition("e")
+            return rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else digits
+        if expr.is_Pow:
+            if expr.exp is sp.S.Half:
+                return rf"\sqrt{{{self.show(expr.base)}}}"
+            base = self.factor(expr.base)
+            if not expr.base.is_Add and not expr.base.is_Mul and ("^" in base or "'" in base or expr.base.args):
+                base = self.bracket(base)
+            return f"{base}^{{{text(expr.exp) if expr.exp.is_Rational else self.show(expr.exp)}}}"
+        if isinstance(expr, sp.Piecewise):
+            rows = [
+                rf"{self.show(value)} & " + (r"\text{otherwise}" if when is sp.true else self.show(when))
+                for value, when in expr.args
+            ]
+            return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+        if expr.is_NumberSymbol:
+            return r"\pi" if expr is sp.pi else r"\exp(1)"
+        return self.call(expr)
+
+    def call(self, expr: sp.Basic) -> str:
+        name, inner = type(expr).__name__, ", ".join(map(self.show, expr.args))
+        fences = {"Abs": ("|", "|"), "floor": (r"\lfloor", r"\rfloor"), "ceiling": (r"\lceil", r"\rceil")}
+        if name in fences:
+            return rf"\left{fences[name][0]} {inner} \right{fences[name][1]}"
+        name = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "LambertW": "W"}.get(name, _NAMES.get(name, name))
+        known = name in ("exp", "log", "max", "min") or name.removeprefix("arc").removesuffix("h") in (
+            "sin",
+            "cos",
+            "tan",
+        )
+        return (f"\\{name}" if known else rf"\operatorname{{{name}}}") + self.bracket(inner)
+
+    def logic(self, expr: sp.Basic) -> str:
+        if isinstance(expr, sp.And | sp.Or):
+            sides = [self.show(arg) if arg.is_Relational else self.bracket(self.show(arg)) for arg in expr.args]
+            return (r" \wedge " if isinstance(expr, sp.And) else r" \vee ").join(sides)
+        return super().logic(expr)
+
+    def relation(self, left: str, operator: str, right: str) -> str:
+        return f"{left} {_LATEX_RELATIONS.get(operator, operator)} {right}"
+
+    def matrix(self, rows: list[list[str]]) -> str:
+        return r"\begin{pmatrix} " + r" \\ ".join(" & ".join(row) for row in rows) + r" \end{pmatrix}"

@@ -1,0 +1,134 @@
+"""Sums of products, taken apart and put together again without expanding what need not be."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Container
+from functools import lru_cache
+
+import sympy as sp
+
+from symepi.algebra.trees import ONE, is_negated, negated, size, symbols_in
+
+_MOST_TERMS = 2000
+_DEEPEST = 12
+Powers = dict[sp.Expr, int]
+
+
+def is_difference(expr: sp.Expr) -> bool:
+    """Whether it is a sum with terms of both signs."""
+    return bool(expr.is_Add) and len({is_negated(term) for term in expr.args}) == 2
+
+
+def is_complement(expr: sp.Expr) -> bool:
+    """Whether it has the form `1 - p` or `1 - p - q`."""
+    return bool(expr.is_Add) and ONE in expr.args and all(is_negated(term) for term in expr.args if term is not ONE)
+
+
+def split(expr: sp.Expr, keep: Callable[[sp.Expr], bool] = is_difference) -> list[sp.Expr]:
+    """The terms of `expr`, with products multiplied out except over the brackets that `keep` picks."""
+    if expr.is_Add:
+        return [term for arg in expr.args for term in split(arg, keep)]
+    if not expr.is_Mul:
+        return [expr] if expr != 0 else []
+    choices = []
+    for factor in expr.args:
+        if not factor.is_Add:
+            choices.append([factor])
+        elif not keep(factor):
+            choices.append(split(factor, keep))
+        elif sp.S.NegativeOne in factor.args:
+            choices += [[sp.S.NegativeOne], [negated(factor)]]
+        else:
+            choices.append([factor])
+    if math.prod(map(len, choices)) > _MOST_TERMS or [c[0] for c in choices] == list(expr.args):
+        return [expr]
+    return [sp.Mul(*factors) for factors in itertools.product(*choices)]
+
+
+def separate(term: sp.Expr, variables: Container[sp.Symbol]) -> tuple[sp.Expr, sp.Expr]:
+    """A product as its coefficient, which is free of the variables, and its shape, which holds them."""
+    free: list[sp.Expr] = []
+    bound: list[sp.Expr] = []
+    for factor in sp.Mul.make_args(term):
+        (bound if any(symbol in variables for symbol in symbols_in(factor)) else free).append(factor)
+    return sp.Mul(*free), sp.Mul(*bound)
+
+
+def powers(term: sp.Expr) -> tuple[sp.Expr, Powers]:
+    """A product as a number and the whole power of each other factor."""
+    number, found = ONE, {}
+    for factor in sp.Mul.make_args(term):
+        if factor.is_Number:
+            number *= factor
+        elif factor.is_Pow and factor.exp.is_Integer:
+            found[factor.base] = int(factor.exp)
+        else:
+            found[factor] = 1
+    return number, found
+
+
+def product(number: sp.Expr, factors: Powers) -> sp.Expr:
+    """The inverse of `powers`."""
+    return sp.Mul(number, *(base if n == 1 else sp.Pow(base, n) for base, n in factors.items() if n))
+
+
+def common_factor(terms: list[sp.Expr]) -> sp.Expr:
+    """The product of the factors, other than numbers, that all the terms have."""
+    return product(ONE, _shared([powers(term)[1] for term in terms]))
+
+
+def _shared(rows: list[Powers]) -> Powers:
+    shared = {}
+    for base, first in rows[0].items():
+        if all(row.get(base, 0) * first > 0 for row in rows):
+            shared[base] = min((row[base] for row in rows), key=abs)
+    return shared
+
+
+@lru_cache(maxsize=1 << 14)
+def collect(expr: sp.Expr) -> sp.Expr:
+    """Take common factors out of every sum, the most widely shared first. Nothing is multiplied out.
+
+    >>> a, b, x, y = sp.symbols("a b x y")
+    >>> collect(a * x + a * y + b * x + b * y)
+    (a + b)*(x + y)
+    """
+    if expr.is_Add:
+        terms = [term for arg in expr.args for term in sp.Add.make_args(collect(arg))]
+        return _gather([powers(term) for term in terms], 0)
+    if not expr.args or not isinstance(expr, sp.Expr) or isinstance(expr, sp.Piecewise):
+        return expr
+    args = [collect(arg) for arg in expr.args]
+    return expr if args == list(expr.args) else expr.func(*args)
+
+
+def _gather(terms: list[tuple[sp.Expr, Powers]], level: int) -> sp.Expr:
+    if len(terms) == 1:
+        return product(*terms[0])
+    shared = _shared([factors for _, factors in terms])
+    if shared:
+        rest = [(n, {b: e - shared.get(b, 0) for b, e in f.items() if e != shared.get(b, 0)}) for n, f in terms]
+        numbers = [number for number, _ in rest]
+        scale = abs(numbers[0]) if len({abs(number) for number in numbers}) == 1 else ONE
+        scale = -scale if all(number < 0 for number in numbers) else scale
+        inner = _gather([(number / scale, factors) for number, factors in rest], level)
+        if sp.S.NegativeOne in inner.args and inner.is_Add and len(inner.args) == 2 and size(inner) == 2:
+            scale, inner = -scale, negated(inner)
+        return sp.Mul(scale, inner, *(sp.Pow(base, n) for base, n in shared.items()))
+    groups = []
+    while level < _DEEPEST:
+        counts = Counter((base, n > 0) for _, factors in terms for base, n in factors.items())
+        best = max(counts, key=lambda key: (counts[key] - 1) * size(key[0]), default=None)
+        if best is None or counts[best] == 1:
+            break
+        inside = [best[0] in factors and (factors[best[0]] > 0) == best[1] for _, factors in terms]
+        groups.append(_gather(list(itertools.compress(terms, inside)), level + 1))
+        terms = [term for term, taken in zip(terms, inside, strict=True) if not taken]
+    total = sp.Add(*groups, *(product(*term) for term in terms))
+    if groups and total.is_Add:
+        # Grouping can bring out a bracket that several groups share.
+        again = [powers(term) for term in total.args]
+        if max(Counter(b for _, factors in again for b in factors if b.is_Add).values(), default=0) > 1:
+            return min(total, _gather(again, level + 2), key=size)
+    return total

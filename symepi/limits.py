@@ -1,0 +1,18 @@
+"""Every limit on input and on work. Each is a size, never a time, so results are alike on all machines."""
+
+# Input past one of these is refused.
+FILE_BYTES = 10_000_000
+EXPRESSION_CHARACTERS = 200_000
+NESTING = 60
+EXPONENT = 1000
+DIGITS = 1000
+COMPARTMENTS = 2000
+EXPRESSION_NODES = 200_000
+"""The size of one expression once its definitions are substituted."""
+
+# Past one of these, an analysis gives numbers in place of a closed form, and says so.
+POLYNOMIAL_TERMS = 20_000
+PRODUCT_TERMS = 2_000_000
+"""The terms that one product of polynomials may make before they are collected."""
+FACTORED_TERMS = 3000
+FORMULA_NODES = 200_000

@@ -1,0 +1,1 @@
+"""The model, its flows and parameters, and the formulas derived from it."""

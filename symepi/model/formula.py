@@ -1,0 +1,94 @@
+"""A derived quantity: its closed form, the same in named parts, and its value."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from symepi import limits
+from symepi.algebra import printing
+from symepi.algebra.notation import Notation
+from symepi.algebra.parts import written_out
+from symepi.algebra.trees import size, symbols_in
+from symepi.errors import SymepiError
+from symepi.model.presentation import Displayed
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Formula(Displayed):
+    """A quantity in closed form, or the equation that defines it. It works with `float()` and `sympify()`."""
+
+    name: str
+    """The symbol on the left, such as `R0` or `e_min`."""
+    compact: sp.Expr | None
+    """The formula in named parts; None if there is no closed form."""
+    where: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    """The named parts, each after those that it uses."""
+    value: float | None = None
+    """The value at the stored values; None if some are missing."""
+    conditions: tuple[sp.Basic, ...] = ()
+    """Where the formula holds, beyond the parameters' ranges. They may use the named parts."""
+    implicit: sp.Expr | None = None
+    """`equation` in named parts."""
+    variable: sp.Symbol | None = None
+    """The unknown of `equation`."""
+    description: str = ""
+    notes: tuple[str, ...] = ()
+    """What was assumed or could not be done."""
+    warnings: tuple[str, ...] = ()
+    notation: Notation = field(default_factory=Notation)
+    unsolved: frozenset[sp.Symbol] = frozenset()
+    """Symbols in `compact` that are known only as numbers, so that there is no `expr`."""
+
+    @cached_property
+    def expr(self) -> sp.Expr | None:
+        """The formula in parameters only; None where no closed form exists."""
+        expr = self._written_out(self.compact)
+        return None if expr is None or symbols_in(expr) & self.unsolved else expr
+
+    @cached_property
+    def equation(self) -> sp.Expr | None:
+        """An expression that is 0 when `variable` is this quantity, where there is no closed form."""
+        return self._written_out(self.implicit)
+
+    def _written_out(self, expr: sp.Expr | None) -> sp.Expr | None:
+        if expr is None:
+            return None
+        whole = written_out(expr, self.where)
+        return whole if size(whole) <= limits.FORMULA_NODES else None
+
+    def latex(self, compact: bool = False) -> str:
+        """LaTeX for the formula (in named parts if `compact`), else for its equation, else for its value."""
+        shown = self.compact if compact or self.expr is None else self.expr
+        if shown is None and self.implicit is not None:
+            equation = self.implicit if compact or self.equation is None else self.equation
+            return f"{printing.latex(equation, self.notation)} = 0"
+        return printing.latex(sp.Float(float(self)) if shown is None else shown, self.notation)
+
+    def __float__(self) -> float:
+        if self.value is None:
+            held = symbols_in(self.expr) if self.expr is not None else ()
+            needs = f" It needs values for {', '.join(sorted(map(str, held)))}." if held else ""
+            raise SymepiError(f"{self.name} has no value.{needs}")
+        return self.value
+
+    def __format__(self, spec: str) -> str:
+        return format(float(self), spec) if spec else str(self)
+
+    def _sympy_(self) -> sp.Expr:
+        if self.expr is None:
+            raise SymepiError(f"{self.name} has no closed form. Use its .equation or its .value.")
+        return self.expr
+
+    def _repr_latex_(self) -> Any:
+        if self.compact is None:
+            return None
+        return f"${self.notation.symbol(self.name)} = {self.latex()}$" if self.expr is not None else None
+
+    def __repr__(self) -> str:
+        short = self.expr is not None and size(self.expr) <= 60
+        shown = self.expr if short else self.compact
+        sides = [self.name, *([] if shown is None else [printing.text(shown, self.notation)])]
+        return f"<{' = '.join(sides + ([] if self.value is None else [f'{self.value:.6g}']))}>"

@@ -1,0 +1,315 @@
+"""The model: compartments, the flows between them, and values."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from symepi.algebra.evaluate import NoValue, Point, to_float
+from symepi.algebra.grammar import TIME
+from symepi.algebra.notation import Notation
+from symepi.algebra.trees import ZERO, by_name, substitute, symbols_in
+from symepi.errors import Place, SymepiError, at, listing, quoted, suggestion, warn
+from symepi.model.declaration import Declaration, declare, read_changes
+from symepi.model.definitions import in_order, unfolder
+from symepi.model.dynamics import Dynamics
+from symepi.model.event import Event
+from symepi.model.flow import Flow
+from symepi.model.names import Names
+from symepi.model.parameter import Parameter, read_parameter
+from symepi.model.presentation import Displayed
+
+Table = Mapping[Any, Any]
+
+
+class Model(Displayed):
+    """A compartmental model. It is immutable, hashable and picklable.
+
+    The arguments are the keys of a model file. Names and expressions may be strings or SymPy objects, and a flow
+    may be a tuple `(source, target, rate)`. Give either `flows` or `equations`. Readers pass `places`, the line of
+    each entry, and `notes` on how they read the file.
+
+    >>> model = Model(["S", "I", "R"], ["S -> I : beta*S*I", "I -> R : gamma*I"], {"beta": 0.25, "gamma": "1/10"})
+    >>> model.infected
+    ('I',)
+    """
+
+    _declared: Declaration
+    _dynamics: Dynamics
+
+    def __init__(
+        self,
+        compartments: Iterable[Any] | Table | None = None,
+        flows: Iterable[Any] | None = None,
+        parameters: Table | Sequence[Any] | None = None,
+        *,
+        equations: Table | None = None,
+        definitions: Table | None = None,
+        infected: Iterable[Any] | None = None,
+        initial: Table | None = None,
+        disease_free: Table | None = None,
+        feasible: Iterable[Any] | None = None,
+        scenarios: Mapping[str, Table] | None = None,
+        events: Iterable[Any] | None = None,
+        notation: Table | None = None,
+        name: str = "",
+        description: str = "",
+        source: str = "",
+        time_unit: str = "",
+        notes: Iterable[str] = (),
+        places: Mapping[tuple[str | int, ...], Place] | None = None,
+    ) -> None:
+        declared = declare(locals())
+        self.__dict__.update(_declared=declared, _dynamics=Dynamics(declared))
+        self._check_initial()
+        warn(self.warnings)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Model cannot be changed. Use with_values(...) or replace(...) to make another.")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._declared == other._declared
+
+    def __hash__(self) -> int:
+        return hash(self._declared)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self._declared,)
+
+    def __repr__(self) -> str:
+        return f"<Model {quoted(self.name) + ' ' if self.name else ''}of {listing(self.compartments)}>"
+
+    @property
+    def name(self) -> str:
+        """The model's title."""
+        return self._declared.name
+
+    @property
+    def description(self) -> str:
+        """What the model is about."""
+        return self._declared.description
+
+    @property
+    def source(self) -> str:
+        """Where the model comes from."""
+        return self._declared.source
+
+    @property
+    def time_unit(self) -> str:
+        """The unit of t, such as "day"."""
+        return self._declared.time_unit
+
+    @property
+    def compartments(self) -> tuple[str, ...]:
+        """The names of the compartments, in order."""
+        return self._declared.compartments
+
+    @property
+    def states(self) -> tuple[sp.Symbol, ...]:
+        """The compartments as symbols."""
+        return self._dynamics.states
+
+    @property
+    def infected(self) -> tuple[str, ...]:
+        """The infected compartments; empty if none were given and no chain of transmission was found."""
+        return self._dynamics.infected
+
+    @property
+    def infected_is_inferred(self) -> bool:
+        """Whether `infected` was read from the flows."""
+        return self._declared.infected is None
+
+    @property
+    def flows(self) -> tuple[Flow, ...]:
+        """The flows, as declared or as recovered from the equations."""
+        return self._dynamics.flows
+
+    @property
+    def flows_are_recovered(self) -> bool:
+        """Whether the model was given as raw equations."""
+        return bool(self._declared.equations)
+
+    @property
+    def equations(self) -> dict[sp.Symbol, sp.Expr]:
+        """Each compartment's rate of change, with the definitions substituted."""
+        return dict(self._dynamics.equations)
+
+    @property
+    def written_equations(self) -> Names[sp.Expr]:
+        """Each compartment's rate of change, with the definitions kept."""
+        return Names(self._dynamics.written)
+
+    @property
+    def definitions(self) -> Names[sp.Expr]:
+        """The named expressions as written, each after those that it uses."""
+        return self._declared.definitions
+
+    @property
+    def parameters(self) -> Names[Parameter]:
+        """Every parameter, with or without a value."""
+        return self._declared.parameters
+
+    @property
+    def descriptions(self) -> Names[str]:
+        """The descriptions of compartments and definitions."""
+        return self._declared.descriptions
+
+    @property
+    def initial(self) -> Names[sp.Expr]:
+        """The initial values as written. If any is given, the other compartments start at 0."""
+        return self._declared.initial
+
+    @property
+    def disease_free(self) -> Names[sp.Expr]:
+        """The disease-free values that the user stated."""
+        return self._declared.disease_free
+
+    @property
+    def feasible(self) -> tuple[sp.Basic, ...]:
+        """Bounds on the compartments, beyond that none is negative."""
+        return self._declared.feasible
+
+    @property
+    def scenarios(self) -> Names[Names[Parameter | sp.Expr]]:
+        """Named sets of changes, each of which `with_values` takes."""
+        return self._declared.scenarios
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """Sudden changes, which simulation honours and analysis leaves out."""
+        return self._declared.events
+
+    @property
+    def conserved(self) -> tuple[sp.Expr, ...]:
+        """The sums of compartments that never change."""
+        return self._dynamics.totals
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The choices that were made in reading the model."""
+        return self._declared.notes
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What looks like a mistake in the model."""
+        return self._dynamics.warnings
+
+    @property
+    def is_time_dependent(self) -> bool:
+        """Whether the equations hold t, a parameter has a schedule, or there are events."""
+        return self._dynamics.holds_time or bool(self.events) or any(p.schedule for p in self.parameters.values())
+
+    @cached_property
+    def notation(self) -> Notation:
+        """How the model's names are typeset."""
+        own = {name: parameter.latex for name, parameter in self.parameters.items() if parameter.latex}
+        varying = [n for n in self.definitions if symbols_in(self.unfold(sp.Symbol(n))) & set(self.states)]
+        return Notation(Names({**self._declared.notation, **own}), (*varying, *self.compartments))
+
+    @cached_property
+    def values(self) -> Names[sp.Expr]:
+        """The exact stored value of each parameter that has one."""
+        return Names((name, p.exact) for name, p in self.parameters.items() if p.exact is not None)
+
+    def unfold(self, expr: sp.Basic) -> sp.Expr:
+        """The expression with the model's definitions substituted."""
+        return self._dynamics.unfold(expr)
+
+    def place(self, *path: str | int) -> Place | None:
+        """Where an entry stands in the model's file, as in `place("parameters", "beta")`."""
+        return self._declared.places(*path)
+
+    def point(self) -> Point:
+        """An evaluator at the stored values."""
+        return Point({sp.Symbol(name): value for name, value in self.values.items()})
+
+    def require_values(self, exprs: Iterable[sp.Basic], purpose: str) -> None:
+        """Refuse if a parameter in the expressions has no value. `purpose` reads like "to simulate"."""
+        held = {symbol.name for expr in exprs for symbol in symbols_in(self.unfold(expr))}
+        if missing := [name for name in self.parameters if name in held and name not in self.values]:
+            raise SymepiError(
+                f"{listing(missing)} must have {'values' if missing[1:] else 'a value'} {purpose}. "
+                f"Add {'them' if missing[1:] else 'it'} under [parameters], or use --set {missing[0]}=...",
+                self.place("parameters", missing[0]),
+            )
+
+    @cached_property
+    def start(self) -> Names[sp.Expr]:
+        """Every compartment's initial value, in parameters only; empty if none is given."""
+        if not self.initial:
+            return Names()
+        written = {n: substitute(self.unfold(self.initial.get(n, ZERO)), {TIME: ZERO}) for n in self.compartments}
+        resolve = unfolder(in_order(written, "initial value", lambda name: self.place("initial", name)))
+        return Names((name, resolve(sp.Symbol(name))) for name in self.compartments)
+
+    def _check_initial(self) -> None:
+        point = self.point()
+        for name, expr in self.start.items():
+            if all(symbol.name in self.values for symbol in symbols_in(expr)):
+                with at(self.place("initial", name), f"the initial value of {name}"):
+                    if to_float(point(expr)) < 0:
+                        raise NoValue(f"it is negative ({point.value(expr):g}), which no compartment can be.")
+
+    def with_values(self, values: Table | None = None, /, **more: Any) -> "Model":
+        """The same model with other parameter values; a compartment's name sets its initial value.
+
+        A value is a number, text such as "1/14" or "0.5*beta" (half its present value), an expression of t, or a
+        table such as `{"steps": [[30, 0.1]]}`. Nothing is derived again, unless an expression of t is given.
+        """
+        changes = read_changes(self._declared, {**(values or {}), **more})
+        parameters, initial, formulas = dict(self.parameters), dict(self.initial), {}
+        for name, change in changes.items():
+            if name in self.compartments:
+                initial[name] = change
+            elif isinstance(change, Parameter):
+                parameters[name] = change
+            elif symbols_in(self.unfold(change)) & {TIME, *self.states}:
+                formulas[name] = self._at_present(change, [sp.Symbol(name)])
+            else:
+                with at(None, f"the value of {name}"):
+                    change = self.unfold(change)
+                    value = self._at_present(change, by_name(symbols_in(change)))
+                    parameters[name] = read_parameter(parameters[name], value)[0]
+        declared = replace(self._declared, parameters=Names(parameters), initial=Names(initial))
+        model = _restore(declared, self._dynamics)
+        if formulas:
+            described = {
+                n: {"value": e, "description": parameters[n].description, "latex": parameters[n].latex}
+                for n, e in formulas.items()
+            }
+            scenarios = {key: entry for key, entry in self.scenarios.items() if not formulas.keys() & entry.keys()}
+            return model.replace(parameters={**declared.arguments()["parameters"], **described}, scenarios=scenarios)
+        model._check_initial()
+        return model
+
+    def _at_present(self, expr: sp.Expr, symbols: list[sp.Symbol]) -> sp.Expr:
+        held = [symbol for symbol in symbols if symbol in symbols_in(expr)]
+        self.require_values(held, "to work out the new one")
+        return substitute(expr, {symbol: self.values.get(symbol, sp.pi) for symbol in held})
+
+    def with_scenario(self, name: str) -> "Model":
+        """The model with the values of one of its scenarios."""
+        if name not in self.scenarios:
+            raise SymepiError(f"{quoted(name)} is not a scenario of this model.{suggestion(name, self.scenarios)}")
+        return self.with_values(self.scenarios[name])
+
+    def replace(self, **changes: Any) -> "Model":
+        """A model declared like this one, but for the given arguments of `Model`."""
+        arguments = self._declared.arguments()
+        for key in changes:
+            if key not in arguments:
+                raise SymepiError(f"{key} is not an argument of Model.{suggestion(key, arguments)}")
+        if "flows" in changes or "equations" in changes:
+            arguments |= {"flows": None, "equations": None}
+        model = _restore(declare(arguments | changes))
+        model._check_initial()
+        warn(message for message in model.warnings if message not in self.warnings)
+        return model
+
+
+def _restore(declared: Declaration, dynamics: Dynamics | None = None) -> Model:
+    model = object.__new__(Model)
+    model.__dict__.update(_declared=declared, _dynamics=dynamics or Dynamics(declared))
+    return model

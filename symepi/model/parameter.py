@@ -1,0 +1,157 @@
+"""A parameter: its value, its range, and its course in time if it has one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import sympy as sp
+
+from symepi.algebra.evaluate import Point, exact, to_float
+from symepi.algebra.grammar import parse_expression
+from symepi.algebra.notation import safe_latex
+from symepi.algebra.printing import text
+from symepi.algebra.trees import ZERO
+from symepi.errors import SymepiError, listing, quoted, suggestion
+
+Range = tuple[sp.Expr, sp.Expr]
+POSITIVE: Range = (ZERO, sp.oo)
+KEYS = ("value", "range", "description", "unit", "latex", "steps", "table", "period")
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Values at given times: held from each time to the next, or joined by straight lines.
+
+    Before the first time and after the last, the nearest value holds. With a `period`, time is taken modulo it.
+    """
+
+    times: tuple[sp.Expr, ...]
+    values: tuple[sp.Expr, ...]
+    interpolated: bool = False
+    period: sp.Expr | None = None
+
+    def at(self, time: sp.Expr) -> sp.Expr:
+        """The exact value at a time."""
+        time = time if self.period is None else time % self.period
+        i = sum(bool(start <= time) for start in self.times) - 1
+        if i < 0 or i == len(self.times) - 1 or not self.interpolated:
+            return self.values[max(i, 0)]
+        share = (time - self.times[i]) / (self.times[i + 1] - self.times[i])
+        return self.values[i] + share * (self.values[i + 1] - self.values[i])
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A named constant of a model."""
+
+    name: str
+    exact: sp.Expr | None = None
+    """The stored value as an exact number; with a schedule, the value at time 0."""
+    range: Range = POSITIVE
+    description: str = ""
+    unit: str = ""
+    latex: str = ""
+    schedule: Schedule | None = None
+
+    @property
+    def value(self) -> float | None:
+        """The stored value."""
+        return None if self.exact is None else to_float(exact(self.exact))
+
+    @property
+    def symbol(self) -> sp.Symbol:
+        """The plain symbol that stands for it in formulas."""
+        return sp.Symbol(self.name)
+
+    def __post_init__(self) -> None:
+        low, high = self.range
+        for value in self.schedule.values if self.schedule else () if self.exact is None else (self.exact,):
+            number = exact(value)
+            to_float(number)
+            if (low.is_finite and number < exact(low)) or (high.is_finite and number > exact(high)):
+                if self.range == POSITIVE:
+                    raise SymepiError(f"{text(value)} is negative. If that is meant, give it a range, such as [-1, 1].")
+                raise SymepiError(f"{text(value)} is outside its range {describe_range(self.range)}.")
+
+
+def describe_range(bounds: Range) -> str:
+    """A range as `[0, 1]` or `[0, inf]`."""
+    return "[" + ", ".join(text(end) if end.is_finite else "inf" if end > 0 else "-inf" for end in bounds) + "]"
+
+
+def constant(source: object) -> sp.Expr:
+    """A number, given as one or as text such as `1/(80*365)`."""
+    number = parse_expression(source)
+    if number.free_symbols:
+        raise SymepiError(
+            f"{quoted(source)} must be a number, but holds {listing(sorted(map(str, number.free_symbols)))}."
+        )
+    to_float(Point({})(number))
+    return number
+
+
+def read_parameter(base: Parameter, entry: object) -> tuple[Parameter, sp.Expr | None]:
+    """`base` as changed by a value or a table of its keys; and the expression, if the value holds other names."""
+    if isinstance(entry, Parameter):
+        return replace(entry, name=base.name), None
+    table = entry if isinstance(entry, Mapping) else {} if entry is None else {"value": entry}
+    for key in table:
+        if key not in KEYS:
+            raise SymepiError(f"{quoted(key)} is not a key of a parameter.{suggestion(str(key), KEYS)}")
+    changes: dict[str, Any] = {f.name: table[f.name] for f in fields(Parameter) if f.type is str and f.name in table}
+    for key, words in changes.items():
+        if not isinstance(words, str):
+            raise SymepiError(f"its {key} must be text in quotes.")
+    if changes.get("latex"):
+        safe_latex(changes["latex"])
+    if "range" in table:
+        changes["range"] = _read_range(table["range"])
+    value = None if table.get("value") is None else parse_expression(table["value"])
+    if "steps" in table or "table" in table:
+        schedule = _read_schedule(table, base.exact if value is None else constant(value))
+        return replace(base, **changes, exact=schedule.at(ZERO), schedule=schedule), None
+    if "period" in table:
+        raise SymepiError("a period needs steps or a table to repeat.")
+    if value is None or value.free_symbols:
+        return replace(base, **changes), value
+    return replace(base, **changes, exact=value, schedule=None), None
+
+
+def _read_range(entry: object) -> Range:
+    if not isinstance(entry, list | tuple) or len(entry) != 2:
+        raise SymepiError("a range is two numbers, such as [0, 1] or [0, inf].")
+    infinite = {"inf": sp.oo, "oo": sp.oo, "-inf": -sp.oo, "-oo": -sp.oo}
+    low, high = (infinite[str(end)] if str(end) in infinite else constant(end) for end in entry)
+    if not low < high:
+        raise SymepiError(f"the range {describe_range((low, high))} is empty: put the lower end first.")
+    return low, high
+
+
+def _read_schedule(table: Mapping[str, Any], start: sp.Expr | None) -> Schedule:
+    if "steps" in table and "table" in table:
+        raise SymepiError("give steps or a table, not both.")
+    key = "steps" if "steps" in table else "table"
+    try:
+        rows = table[key].items() if isinstance(table[key], Mapping) else table[key]
+        pairs = [(constant(time), constant(value)) for time, value in rows]
+    except (TypeError, ValueError):
+        pairs = []
+    if not pairs:
+        raise SymepiError(f"write {key} as pairs of a time and a value, such as [[30, 0.1], [60, 0.2]].")
+    if key == "steps" and pairs[0][0] > 0:
+        if start is None:
+            raise SymepiError("it needs a value for the time before its first step.")
+        pairs.insert(0, (ZERO, start))
+    period = constant(table["period"]) if "period" in table else None
+    if period is not None:
+        if not (period > 0 and pairs[0][0] >= 0 and pairs[-1][0] <= period):
+            raise SymepiError("its times must lie between 0 and its period.")
+        if key == "table":
+            first, last = pairs[0], pairs[-1]
+            pairs = [(last[0] - period, last[1])] * bool(first[0] > 0) + pairs
+            pairs += [(first[0] + period, first[1])] * bool(last[0] < period)
+    times, values = zip(*pairs, strict=True)
+    for before, after in zip(times, times[1:], strict=False):  # noqa: RUF007
+        if not before < after:
+            raise SymepiError(f"the times of its {key} must increase, but {text(after)} follows {text(before)}.")
+    return Schedule(times, values, key == "table", period)

@@ -1,0 +1,28 @@
+"""Lets a result show itself. This is the only module below the writing layer that calls into it."""
+
+from os import PathLike
+from typing import Any
+
+
+class Displayed:
+    """Prints as readable text, and is typeset in a notebook."""
+
+    def __str__(self) -> str:
+        from symepi.writing.display import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from symepi.writing.display import as_html
+
+        return as_html(self)
+
+
+class Plotted(Displayed):
+    """Has a figure."""
+
+    def plot(self, path: str | PathLike[str] | None = None, **options: Any) -> Any:
+        """Draw it, save the figure if a path is given, and return the Matplotlib figure."""
+        from symepi.writing.display import as_figure
+
+        return as_figure(self, path, **options)

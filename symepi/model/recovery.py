@@ -1,0 +1,243 @@
+"""Flows from raw equations, by matching one equation's losses to another's gains.
+
+Whatever is matched, the flows add up to the equations exactly: a term that finds no partner
+becomes a flow from or to the outside.
+"""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from symepi.algebra.support import Zeros
+from symepi.algebra.terms import collect, is_complement, is_difference, powers, separate, split
+from symepi.algebra.trees import ONE, Substitution, is_negated, symbols_in
+from symepi.model.flow import Flow
+
+_MOST_SHARES = 8
+
+
+@dataclass(eq=False)
+class _Term:
+    """One gain or loss of one equation, as `coefficient * shape` with the definitions written out."""
+
+    owner: str
+    gain: bool
+    written: sp.Expr
+    coefficient: sp.Expr
+    shape: sp.Expr
+    used: bool = False
+    pieces: list["_Term"] = field(default_factory=list)
+    """What it was opened into, to look for partners inside a definition or a difference."""
+
+
+def recover_flows(
+    equations: Mapping[str, sp.Expr],
+    definitions: Mapping[str, sp.Expr],
+    unfold: Substitution,
+    infected: Collection[str],
+    is_share: Callable[[sp.Symbol], bool],
+) -> list[Flow]:
+    """The flows. `is_share` tells which parameters lie in [0, 1]; `infected` may be empty."""
+    return _Recovery(equations, definitions, unfold, infected, is_share).flows()
+
+
+def is_remainder(expr: sp.Expr, states: frozenset[sp.Symbol]) -> bool:
+    """Whether it has the form `N - I - R`: a constant less some compartments."""
+    return is_difference(expr) and all(is_negated(term) == bool(symbols_in(term) & states) for term in expr.args)
+
+
+class _Recovery:
+    def __init__(
+        self,
+        equations: Mapping[str, sp.Expr],
+        definitions: Mapping[str, sp.Expr],
+        unfold: Substitution,
+        infected: Collection[str],
+        is_share: Callable[[sp.Symbol], bool],
+    ) -> None:
+        self.order = {name: i for i, name in enumerate(equations)}
+        self.states = frozenset(map(sp.Symbol, equations))
+        self.definitions = {sp.Symbol(name): expr for name, expr in definitions.items()}
+        self.unfold, self.infected, self.is_share = unfold, infected, is_share
+        self.matched: list[Flow] = []
+        self.roots = [term for name, expr in equations.items() for term in self.netted(self.terms(name, expr))]
+        self.supplied = {t.owner for t in self.roots if t.gain and symbols_in(t.shape) <= {sp.Symbol(t.owner)}}
+        self.felt = {symbol.name for term in self.roots for symbol in symbols_in(term.shape)}
+
+    def flows(self) -> list[Flow]:
+        while True:
+            self.match(self.equal)
+            self.match(self.shared_out)
+            if not [term for term in list(self.leaves(self.roots)) if self.open(term)]:
+                break
+        self.match(self.partly_shared)
+        left = [t for root in self.roots for t in self.closed(root)]
+        return self.merged(
+            self.matched + [Flow(None, t.owner, t.written) if t.gain else Flow(t.owner, None, t.written) for t in left]
+        )
+
+    def term(self, owner: str, signed: sp.Expr) -> _Term:
+        gain = not is_negated(signed)
+        written = signed if gain else -signed
+        return _Term(owner, gain, written, *separate(self.unfold(written), self.states))
+
+    def terms(self, owner: str, expr: sp.Expr) -> list[_Term]:
+        found = []
+        for term in sp.Add.make_args(expr):
+            found += [term] if self.is_birth(owner, term) else split(term)
+        return [self.term(owner, term) for term in found if self.unfold(term) != 0]
+
+    def is_birth(self, owner: str, term: sp.Expr) -> bool:
+        """Births in proportion to the whole population stay whole: they are not the other compartments' deaths."""
+        shape = separate(self.unfold(term), self.states)[1]
+        return (
+            not is_negated(term) and shape.is_Add and set(shape.args) <= self.states and sp.Symbol(owner) in shape.args
+        )
+
+    def netted(self, terms: list[_Term]) -> list[_Term]:
+        """Join `b*S*I - e*b*S*I` into one term, which a difference `1 - e` would have been."""
+        groups = defaultdict(list)
+        for term in terms:
+            groups[term.shape].append(term)
+        result = []
+        for group in groups.values():
+            while pair := next(((a, b) for a, b in itertools.permutations(group, 2) if _reduces(a, b)), None):
+                whole, part = pair
+                group.remove(part)
+                rest = collect(whole.written - part.written)
+                group[group.index(whole)] = self.term(
+                    whole.owner, rest if whole.gain else sp.Mul(-1, *sp.Mul.make_args(rest))
+                )
+            result += group
+        return result
+
+    def leaves(self, terms: list[_Term]) -> Iterator[_Term]:
+        for term in terms:
+            if term.pieces:
+                yield from self.leaves(term.pieces)
+            elif not term.used:
+                yield term
+
+    def match(self, rule: Callable[[_Term, list[_Term]], list[_Term]]) -> None:
+        gains: dict[sp.Expr, list[_Term]] = defaultdict(list)
+        losses: list[_Term] = []
+        for term in self.leaves(self.roots):
+            (gains[term.shape] if term.gain else losses).append(term)
+        # Where two compartments lose the same term, as cells and virions do, the susceptible one is the source.
+        losses.sort(
+            key=lambda t: (
+                sp.Symbol(t.owner) not in symbols_in(t.shape),
+                t.owner in self.infected,
+                t.owner not in self.supplied,
+            )
+        )
+        for loss in losses:
+            offers = [gain for gain in gains[loss.shape] if not gain.used and gain.owner != loss.owner]
+            if taken := rule(loss, sorted(offers, key=lambda gain: gain.owner not in self.felt)):
+                loss.used = True
+                for gain in taken:
+                    gain.used = True
+                    self.matched.append(Flow(loss.owner, gain.owner, gain.written))
+                if (rest := _rest(loss, taken)) != 0:
+                    self.matched.append(Flow(loss.owner, None, rest * loss.written))
+
+    def equal(self, loss: _Term, gains: list[_Term]) -> list[_Term]:
+        same = [gain for gain in gains if gain.coefficient == loss.coefficient][:1]
+        # A counter of cases gains the whole flow too, but the compartments that matter come first.
+        if same and same[0].owner not in self.felt:
+            return self.shared_out(loss, [gain for gain in gains if gain.owner in self.felt]) or same
+        return same
+
+    def shared_out(self, loss: _Term, gains: list[_Term]) -> list[_Term]:
+        """Gains that add up to the loss, as `p*k*E` and `(1 - p)*k*E` do."""
+        shares = [gain for gain in gains if _divides(loss.coefficient, gain.coefficient)]
+        sizes = range(2, len(shares)) if len(shares) <= _MOST_SHARES else ()
+        subsets = (list(subset) for n in sizes for subset in itertools.combinations(shares, n))
+        return next((s for s in itertools.chain([shares, gains], subsets) if s and _rest(loss, s) == 0), [])
+
+    def partly_shared(self, loss: _Term, gains: list[_Term]) -> list[_Term]:
+        """Gains that are known to be a part of the loss; the rest leaves the model."""
+        taken: list[_Term] = []
+        for gain in gains:
+            number, factors = powers(gain.coefficient / loss.coefficient)
+            if all(n > 0 and (is_complement(f) or self.is_share(f)) for f, n in factors.items()) and number <= 1:
+                rest = _rest(loss, [*taken, gain])
+                if not rest.is_number or rest >= 0:
+                    taken.append(gain)
+        return taken
+
+    def open(self, term: _Term) -> bool:
+        signed = term.written if term.gain else sp.Mul(-1, *sp.Mul.make_args(term.written))
+        if self.is_birth(term.owner, signed):
+            return False
+        for factor in sp.Mul.make_args(term.written):
+            whole = self.unfold(factor)
+            if is_complement(whole) and not symbols_in(whole) & self.states:
+                continue
+            inside = self.definitions.get(factor, factor)
+            if inside.is_Add or (factor in self.definitions and symbols_in(whole) & self.states):
+                others = sp.Mul(1 if term.gain else -1, *(f for f in sp.Mul.make_args(term.written) if f != factor))
+                parts = [inside] if is_difference(inside) and not factor.is_Add else sp.Add.make_args(inside)
+                term.pieces = self.terms(term.owner, sp.Add(*(others * part for part in parts)))
+                term.used = not term.pieces
+                return True
+        return False
+
+    def closed(self, term: _Term) -> list[_Term]:
+        """The unmatched parts of a term: the term as it was written, if opening it showed nothing."""
+        if not term.pieces:
+            return [] if term.used else [term]
+        parts = [part for piece in term.pieces for part in self.closed(piece)]
+        if parts == term.pieces:
+            factors = sp.Mul.make_args(term.shape)
+            alike = len({(part.gain, len(sp.Mul.make_args(part.shape)) > 1) for part in parts}) == 1
+            if (all(part.gain == term.gain for part in parts) and (alike or not term.gain)) or (
+                len(factors) > 1 and any(is_remainder(f, self.states) for f in factors)
+            ):
+                return [term]
+        return parts
+
+    def merged(self, flows: list[Flow]) -> list[Flow]:
+        """One flow for each pair of ends, except that contacts are kept apart from other gains and losses."""
+        groups = defaultdict(list)
+        for flow in flows:
+            shape = separate(self.unfold(flow.rate), self.states)[1]
+            one_sided = flow.source is None or flow.target is None
+            others = Zeros(self.states - {sp.Symbol(flow.source or "")})
+            contact = others.vanishes(shape) and len(sp.Mul.make_args(shape)) > 1
+            groups[flow.source, flow.target, shape if one_sided and contact else None].append(flow.rate)
+
+        def rank(key: tuple[str | None, str | None, object]) -> tuple[int, ...]:
+            return (
+                key[1] is None,
+                self.order[key[0] or key[1] or ""],
+                key[0] is not None,
+                self.order.get(key[1] or "", 0),
+            )
+
+        return [Flow(key[0], key[1], collect(sp.Add(*groups[key]))) for key in sorted(groups, key=rank)]
+
+
+def _divides(whole: sp.Expr, part: sp.Expr) -> bool:
+    return all(n > 0 for n in powers(part / whole)[1].values())
+
+
+def _reduces(whole: _Term, part: _Term) -> bool:
+    if whole.gain == part.gain or whole.shape == 1:
+        return False
+    loss = part if whole.gain else whole
+    share = part.written / whole.written
+    if share.is_number:
+        return bool(share < 1)
+    foreign = sp.Symbol(loss.owner) not in symbols_in(loss.shape)
+    return (foreign and whole.gain) or (not whole.coefficient.is_number and _divides(whole.written, part.written))
+
+
+def _rest(loss: _Term, gains: list[_Term]) -> sp.Expr:
+    """The share of the loss that the gains leave."""
+    rest = ONE - sp.Add(*(gain.coefficient / loss.coefficient for gain in gains))
+    flat = sp.Add(*split(rest, lambda _: False))
+    return flat if flat == 0 or len(sp.Add.make_args(flat)) <= len(sp.Add.make_args(rest)) else rest

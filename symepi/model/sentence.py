@@ -1,0 +1,36 @@
+"""Notes that a report can translate and typeset."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from symepi.algebra.printing import text
+from symepi.errors import listing
+
+
+class Sentence(str):
+    """English text that remembers the template and the fields that it was made from."""
+
+    template: str
+    fields: Mapping[str, object]
+
+
+def say(template: str, /, **fields: object) -> Sentence:
+    """Fill in a template, which must be a literal so that the translations can be checked against the source.
+
+    A field is a SymPy expression, a float, a word, another sentence, or a tuple of these, which reads as a list.
+
+    >>> say("{names} are left out.", names=sp.symbols("R D"))
+    'R and D are left out.'
+    """
+    sentence = Sentence(template.format(**{key: _plain(value) for key, value in fields.items()}))
+    sentence.template, sentence.fields = template, fields
+    return sentence
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, tuple | list):
+        return listing(map(_plain, value))
+    if isinstance(value, float):
+        return f"{value:.5g}"
+    return text(value) if isinstance(value, sp.Basic) else str(value)

@@ -1,0 +1,43 @@
+"""Sums of compartments that the flows leave unchanged."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import sympy as sp
+from flint import fmpq, fmpq_mat
+
+from symepi.algebra.evaluate import exact, rational
+from symepi.algebra.graph import blocks
+from symepi.algebra.terms import split
+from symepi.model.flow import Flow
+
+
+def conserved_totals(equations: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Expr, ...]:
+    """A basis of the sums, with constant weights, whose terms cancel in the equations."""
+    states = list(equations)
+    weights: dict[sp.Expr, dict[int, fmpq]] = defaultdict(lambda: defaultdict(fmpq))
+    for i, expr in enumerate(equations.values()):
+        for term in split(expr, lambda _: False):
+            number, rest = term.as_coeff_Mul()
+            weights[rest][i] += exact(number)
+    distinct = {tuple((i, w) for i, w in row.items() if w != 0) for row in weights.values()}
+    matrix = fmpq_mat(len(distinct), len(states))
+    for r, row in enumerate(distinct):
+        for i, weight in row:
+            matrix[r, i] = weight
+    reduced, rank = matrix.rref()
+    pivots = [next(j for j in range(r, len(states)) if reduced[r, j] != 0) for r in range(rank)]
+    totals = []
+    for free in sorted(set(range(len(states))) - set(pivots)):
+        totals.append(states[free] - sp.Add(*(rational(reduced[r, free]) * states[j] for r, j in enumerate(pivots))))
+    return tuple(totals)
+
+
+def populations(compartments: Sequence[str], flows: Sequence[Flow]) -> list[list[str]]:
+    """The groups of compartments between which individuals move."""
+    neighbours: dict[str, set[str]] = {name: set() for name in compartments}
+    for flow in flows:
+        if flow.source is not None and flow.target is not None:
+            neighbours[flow.source].add(flow.target)
+            neighbours[flow.target].add(flow.source)
+    return blocks(neighbours)

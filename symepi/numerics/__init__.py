@@ -1,0 +1,1 @@
+"""Compiling, integrating, sweeping, fitting and controlling a model."""

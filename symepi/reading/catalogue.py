@@ -1,0 +1,17 @@
+"""The models that ship with symepi."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel holds the folder inside the package; a checkout holds it beside the package.
+FOLDER = _PACKAGE / "models" if (_PACKAGE / "models").is_dir() else _PACKAGE.parent / "models"
+
+
+def catalogue() -> tuple[str, ...]:
+    """The names that `load` accepts in place of a path."""
+    return tuple(sorted(path.stem for path in FOLDER.glob("*.toml")))
+
+
+def catalogue_path(name: str) -> Path | None:
+    """The file of a catalogue model, if there is one of that name."""
+    return FOLDER / f"{name}.toml" if name in catalogue() else None

@@ -1,0 +1,1 @@
+"""One document structure, its renderers, and figures."""

@@ -1,0 +1,33 @@
+"""Output that is written whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from symepi.errors import Place, SymepiError
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """A scratch path to write to, which takes the place of `path` only if the block ends normally."""
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".{target.stem[:100]}.{secrets.token_hex(4)}{target.suffix}")
+    try:
+        if target.exists() and not target.is_file():
+            raise SymepiError("this is not a regular file, so it is not overwritten.", Place(str(path)))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield scratch
+            os.replace(scratch, target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise SymepiError(f"the file cannot be written: {error.strerror or error}.", Place(str(path))) from None
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    """Write UTF-8 text, with the same line ends on every system."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(text.encode("utf-8"))
