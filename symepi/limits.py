@@ -15,4 +15,11 @@ POLYNOMIAL_TERMS = 20_000
 PRODUCT_TERMS = 2_000_000
 """The terms that one product of polynomials may make before they are collected."""
 FACTORED_TERMS = 3000
+FACTORED_DEGREE = 60
+DETERMINANT_TERMS = 1000
+ELIMINATION_TERMS = 3000
+WRITTEN_TERMS = 1000
+"""The terms of a polynomial that is shown as a formula."""
+PROOF_NODES = 3000
+"""The size of an expression, written out, whose sign is still looked for."""
 FORMULA_NODES = 200_000

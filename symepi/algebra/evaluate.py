@@ -9,6 +9,7 @@ import sympy as sp
 from flint import fmpq
 from mpmath import libmp
 
+from symepi.algebra.trees import by_name, symbols_in
 from symepi.errors import SymepiError
 
 _BITS = 240
@@ -86,6 +87,7 @@ class Point:
         self.definitions = definitions or {}
         self.rounded = False
         self._known: dict[sp.Basic, fmpq] = {}
+        self._failed: dict[sp.Symbol, NoValue] = {}
 
     def __call__(self, expr: sp.Basic) -> fmpq:
         found = self._known.get(expr)
@@ -137,7 +139,26 @@ class Point:
             return self(given) if isinstance(given, sp.Basic) else exact(given)
         if symbol not in self.definitions:
             raise Missing(f"{symbol} has no value.")
-        return self(self.definitions[symbol])
+        if symbol not in self._failed:
+            self._define(symbol)
+        if symbol in self._failed:
+            raise self._failed[symbol]
+        return self._known[symbol]
+
+    def _define(self, symbol: sp.Symbol) -> None:
+        """Work out a definition after those that it uses, without recursion: a chain of them can be long."""
+        stack = [symbol]
+        while stack:
+            expr = self.definitions[stack[-1]]
+            used = (s for s in symbols_in(expr) if s in self.definitions and s not in self.values)
+            if waiting := [s for s in used if s not in self._known and s not in self._failed]:
+                stack += by_name(set(waiting))
+                continue
+            try:
+                self._known[stack[-1]] = self(expr)
+            except NoValue as error:
+                self._failed[stack[-1]] = error
+            stack.pop()
 
     def _power(self, base: fmpq, exponent: fmpq) -> fmpq:
         if exponent.q == 1 and abs(exponent.p) * base.height_bits() < 10 * _LONGEST:

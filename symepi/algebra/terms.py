@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from symepi.algebra.trees import ONE, is_negated, negated, size, symbols_in
+from symepi.algebra.trees import ONE, applied, is_negated, negated, size, symbols_in
 
 _MOST_TERMS = 2000
 _DEEPEST = 12
@@ -73,6 +73,21 @@ def product(number: sp.Expr, factors: Powers) -> sp.Expr:
     return sp.Mul(number, *(base if n == 1 else sp.Pow(base, n) for base, n in factors.items() if n))
 
 
+def scaled(number: sp.Expr, expr: sp.Expr) -> sp.Expr:
+    """`number*expr`, in which the number stays outside a sum, as in (a + b)/2."""
+    return sp.Mul(number, expr, evaluate=False) if expr.is_Add and abs(number) != 1 else number * expr
+
+
+def unsigned(term: sp.Expr) -> sp.Expr:
+    """An equal product with no minus sign in front, if one of its brackets is a difference that can be turned round."""
+    number, found = powers(term)
+    turnable = [base for base, n in found.items() if n % 2 and is_difference(base) and not is_complement(base)]
+    if number >= 0 or not turnable:
+        return term
+    base = max(turnable, key=lambda base: found[base] > 0)
+    return scaled(-number, product(ONE, {negated(b) if b is base else b: n for b, n in found.items()}))
+
+
 def common_factor(terms: list[sp.Expr]) -> sp.Expr:
     """The product of the factors, other than numbers, that all the terms have."""
     return product(ONE, _shared([powers(term)[1] for term in terms]))
@@ -100,14 +115,21 @@ def collect(expr: sp.Expr) -> sp.Expr:
     if not expr.args or not isinstance(expr, sp.Expr) or isinstance(expr, sp.Piecewise):
         return expr
     args = [collect(arg) for arg in expr.args]
-    return expr if args == list(expr.args) else expr.func(*args)
+    return rebuilt(expr, args)
+
+
+def rebuilt(expr: sp.Expr, args: list[sp.Expr]) -> sp.Expr:
+    """The expression with new arguments."""
+    if args == list(expr.args):
+        return expr
+    return scaled(*args) if expr.is_Mul and len(args) == 2 and args[0].is_Number else applied(expr, args)
 
 
 def _gather(terms: list[tuple[sp.Expr, Powers]], level: int) -> sp.Expr:
     if len(terms) == 1:
         return product(*terms[0])
     shared = _shared([factors for _, factors in terms])
-    if shared:
+    if shared or (len({abs(number) for number, _ in terms}) == 1 and abs(terms[0][0]) != 1):
         rest = [(n, {b: e - shared.get(b, 0) for b, e in f.items() if e != shared.get(b, 0)}) for n, f in terms]
         numbers = [number for number, _ in rest]
         scale = abs(numbers[0]) if len({abs(number) for number in numbers}) == 1 else ONE
@@ -115,7 +137,7 @@ def _gather(terms: list[tuple[sp.Expr, Powers]], level: int) -> sp.Expr:
         inner = _gather([(number / scale, factors) for number, factors in rest], level)
         if sp.S.NegativeOne in inner.args and inner.is_Add and len(inner.args) == 2 and size(inner) == 2:
             scale, inner = -scale, negated(inner)
-        return sp.Mul(scale, inner, *(sp.Pow(base, n) for base, n in shared.items()))
+        return scaled(scale, sp.Mul(inner, *(sp.Pow(base, n) for base, n in shared.items())))
     groups = []
     while level < _DEEPEST:
         counts = Counter((base, n > 0) for _, factors in terms for base, n in factors.items())

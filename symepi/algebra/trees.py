@@ -87,6 +87,13 @@ def check_growth(expr: sp.Basic) -> None:
             raise TooLarge(f"an exponent is past the limit of {limits.EXPONENT}")
 
 
+def applied(expr: sp.Basic, args: list[sp.Basic]) -> sp.Expr:
+    """The same operation on other arguments. SymPy's slow search for the largest of several formulas is left out."""
+    if isinstance(expr, sp.Max | sp.Min) and not all(arg.is_number for arg in args):
+        return expr.func(*args, evaluate=False) if len(set(args)) > 1 else args[0]
+    return power(*args) if expr.is_Pow else expr.func(*args)
+
+
 class Substitution:
     """Replaces subexpressions, all at once, and remembers its work from one call to the next."""
 
@@ -102,7 +109,7 @@ class Substitution:
             if all(new is old for new, old in zip(args, expr.args, strict=True)):
                 found = expr
             else:
-                found = power(*args) if expr.is_Pow else expr.func(*args)
+                found = applied(expr, args)
             self.known[expr] = found
         return found
 

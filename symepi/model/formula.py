@@ -11,6 +11,8 @@ from symepi import limits
 from symepi.algebra import printing
 from symepi.algebra.notation import Notation
 from symepi.algebra.parts import written_out
+from symepi.algebra.signs import Domain
+from symepi.algebra.tidy import outside_roots, tidy
 from symepi.algebra.trees import size, symbols_in
 from symepi.errors import SymepiError
 from symepi.model.presentation import Displayed
@@ -41,6 +43,8 @@ class Formula(Displayed):
     notation: Notation = field(default_factory=Notation)
     unsolved: frozenset[sp.Symbol] = frozenset()
     """Symbols in `compact` that are known only as numbers, so that there is no `expr`."""
+    domain: Domain | None = None
+    """The ranges of the parameters, which let `expr` be shortened."""
 
     @cached_property
     def expr(self) -> sp.Expr | None:
@@ -57,7 +61,9 @@ class Formula(Displayed):
         if expr is None:
             return None
         whole = written_out(expr, self.where)
-        return whole if size(whole) <= limits.FORMULA_NODES else None
+        if size(whole) > limits.FORMULA_NODES:
+            return None
+        return tidy(whole) if self.domain is None else outside_roots(tidy(whole), self.domain)
 
     def latex(self, compact: bool = False) -> str:
         """LaTeX for the formula (in named parts if `compact`), else for its equation, else for its value."""

@@ -25,12 +25,17 @@ def conserved_totals(equations: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Expr, .
     for r, row in enumerate(distinct):
         for i, weight in row:
             matrix[r, i] = weight
+    return tuple(sp.Add(*(rational(w) * states[i] for i, w in vector.items())) for vector in null_vectors(matrix))
+
+
+def null_vectors(matrix: fmpq_mat) -> list[dict[int, fmpq]]:
+    """A basis of the null space, as non-zero entries by index. Each ends in a 1, where all the others have 0."""
     reduced, rank = matrix.rref()
-    pivots = [next(j for j in range(r, len(states)) if reduced[r, j] != 0) for r in range(rank)]
-    totals = []
-    for free in sorted(set(range(len(states))) - set(pivots)):
-        totals.append(states[free] - sp.Add(*(rational(reduced[r, free]) * states[j] for r, j in enumerate(pivots))))
-    return tuple(totals)
+    pivots = [next(j for j in range(r, matrix.ncols()) if reduced[r, j] != 0) for r in range(rank)]
+    return [
+        {**{j: -reduced[r, free] for r, j in enumerate(pivots) if reduced[r, free] != 0}, free: fmpq(1)}
+        for free in sorted(set(range(matrix.ncols())) - set(pivots))
+    ]
 
 
 def populations(compartments: Sequence[str], flows: Sequence[Flow]) -> list[list[str]]:

@@ -1,0 +1,200 @@
+"""Proofs of sign from the ranges of the symbols.
+
+With p in (a, b) written as (a + b x)/(1 + x), x > 0, a polynomial whose coefficients all have one sign has that sign.
+The proofs hold inside the ranges; on their ends, a quantity proved positive may be 0.
+"""
+
+import itertools
+from collections.abc import Iterable, Mapping
+
+import sympy as sp
+
+from symepi import limits
+from symepi.algebra.parts import Parts
+from symepi.algebra.rational import Field, Polynomial, Ratio, at_ratio, factors
+from symepi.algebra.trees import ZERO, negated, size
+from symepi.errors import TooLarge
+
+Signs = frozenset[int]
+"""The signs that a quantity may have."""
+POSITIVE, NEGATIVE, NULL = frozenset([1]), frozenset([-1]), frozenset([0])
+ANY = frozenset([-1, 0, 1])
+Range = tuple[sp.Expr, sp.Expr]
+
+
+def _product(signs: Iterable[Signs]) -> Signs:
+    result = POSITIVE
+    for factor in signs:
+        result = frozenset(a * b for a, b in itertools.product(result, factor))
+    return result
+
+
+def _sum(signs: list[Signs]) -> Signs:
+    seen = frozenset().union(*signs)
+    if {1, -1} <= seen:
+        return ANY
+    return seen if all(0 in term for term in signs) else seen - NULL
+
+
+def _power(base: Signs, exponent: int) -> Signs:
+    signs = base if exponent % 2 else frozenset(abs(sign) for sign in base)
+    return (signs - NULL or ANY) if exponent < 0 else signs
+
+
+class Domain:
+    """Where the symbols lie. One with no range is positive, and so is each `assumed` expression."""
+
+    def __init__(
+        self,
+        ranges: Mapping[sp.Symbol, Range] | None = None,
+        parts: Parts | None = None,
+        assumed: Iterable[sp.Expr] = (),
+    ) -> None:
+        self.ranges = dict(ranges or {})
+        self.parts = parts or Parts()
+        self.assumed = tuple(assumed)
+        self._known: dict[sp.Expr, Signs] = {}
+        for expr in self.assumed:
+            self._known |= {expr: POSITIVE, negated(expr): NEGATIVE}
+
+    def over(self, parts: Parts, ranges: Mapping[sp.Symbol, Range] | None = None) -> "Domain":
+        """The same domain, with other parts and more ranges."""
+        return Domain({**self.ranges, **(ranges or {})}, parts, self.assumed)
+
+    def sign(self, expr: sp.Expr) -> int | None:
+        """1, -1 or 0 if that is proved to be the sign everywhere; else None."""
+        signs = self.signs(expr)
+        return next(iter(signs)) if len(signs) == 1 else None
+
+    def signs(self, expr: sp.Expr) -> Signs:
+        """The signs that are not ruled out."""
+        for symbol, part in self.parts.needed(expr).items():
+            if symbol not in self._known:
+                self._known[symbol] = self._signs(part)
+        return self._signs(expr)
+
+    def _signs(self, expr: sp.Expr) -> Signs:
+        if expr not in self._known:
+            signs = self._by_structure(expr)
+            if signs == ANY and expr.is_Add:
+                self._known[expr] = ANY
+                signs = self._by_expansion(expr)
+                if signs == ANY and (whole := self.parts.unfold(expr)) != expr:
+                    signs = self._signs(whole) if size(whole) <= limits.PROOF_NODES else ANY
+            self._known[expr] = signs
+        return self._known[expr]
+
+    def _by_structure(self, expr: sp.Expr) -> Signs:
+        if expr.is_Symbol:
+            if expr in self.parts.known:
+                return self.signs(expr)
+            low, high = self.ranges.get(expr, (ZERO, sp.oo))
+            return POSITIVE if low >= 0 else NEGATIVE if high <= 0 else ANY
+        if expr.is_Rational:
+            return frozenset([(expr.p > 0) - (expr.p < 0)])
+        if expr.is_Pow:
+            base = self._signs(expr.base)
+            if expr.exp.is_Integer:
+                return _power(base, int(expr.exp))
+            return POSITIVE if base == POSITIVE else POSITIVE | NULL
+        if isinstance(expr, sp.exp | sp.cosh | sp.NumberSymbol):
+            return POSITIVE
+        if isinstance(expr, sp.log):
+            return self._signs(expr.args[0] - 1)
+        if isinstance(expr, sp.Piecewise):
+            return frozenset().union(*(self._signs(pair.expr) for pair in expr.args))
+        args = [self._signs(arg) for arg in expr.args]
+        if expr.is_Add or expr.is_Mul:
+            return _sum(args) if expr.is_Add else _product(args)
+        if isinstance(expr, sp.Max | sp.Min):
+            pick = max if isinstance(expr, sp.Max) else min
+            return frozenset(range(pick(map(min, args)), pick(map(max, args)) + 1))
+        if isinstance(expr, sp.Abs):
+            return _power(args[0], 2)
+        return args[0] if isinstance(expr, sp.tanh | sp.sinh | sp.atan) else ANY
+
+    def _by_expansion(self, expr: sp.Expr) -> Signs:
+        try:
+            field = Field([expr])
+            return self.of_ratio(field, field.read(expr))
+        except (TooLarge, ZeroDivisionError):
+            return ANY
+
+    def of_ratio(self, field: Field, ratio: Ratio) -> Signs:
+        """The signs that a quotient of polynomials may have."""
+        return _product([self.of_polynomial(field, ratio.top), _power(self.of_polynomial(field, ratio.bottom), -1)])
+
+    def of_polynomial(self, field: Field, poly: Polynomial) -> Signs:
+        """The signs that a polynomial may have."""
+        signs = self.by_coefficients(field, poly)
+        if signs != ANY:
+            return signs
+        content, found = factors(poly)
+        each = [POSITIVE if content > 0 else NEGATIVE]
+        for factor, exponent in found:
+            signs = self.by_coefficients(field, factor)
+            if signs == ANY and self.assumed and len(factor) <= 8:
+                signs = self._known.get(field.write(factor), ANY)
+            each.append(_power(self._with_root(field, factor) if signs == ANY else signs, exponent))
+        return _product(each)
+
+    def _with_root(self, field: Field, poly: Polynomial) -> Signs:
+        """The sign of a + b*sqrt(d), where a and b pull apart, is told by a^2 - b^2 d."""
+        index = next((i for i in field.square_roots() if poly.degrees()[i]), None)
+        if index is None:
+            return ANY
+        a, b = field.split_root(poly, index)
+        of_a, of_b = self.of_ratio(field, a), self.of_ratio(field, b)
+        if (together := _sum([of_a, _product([of_b, self._signs(field.variables[index])])])) != ANY:
+            return together
+        excess = self.of_ratio(
+            field, a**2 + b**2 * field.read(field.variables[index].base) * field.read(sp.S.NegativeOne)
+        )
+        return of_a if excess == POSITIVE else of_b if excess == NEGATIVE else ANY
+
+    def by_coefficients(self, field: Field, poly: Polynomial) -> Signs:
+        """The signs that the coefficients allow, once each variable is mapped onto the positive numbers."""
+        if poly.is_zero():
+            return NULL
+        strict = True
+        bounded = []
+        for index in field.held(poly):
+            variable = field.variables[index]
+            signs = self.signs(variable) if variable not in self._known else self._known[variable]
+            low, high = self._bounds(variable, signs)
+            if not low.is_Rational and not high.is_Rational:
+                if any(powers[index] % 2 for powers in poly.monoms()):
+                    return ANY
+                strict = False
+            elif low == 0 and high is sp.oo:
+                strict &= 0 not in signs
+            else:
+                bounded.append((index, low, high))
+        if any(low < 0 for _, low, _ in bounded) or len({number > 0 for number in poly.coeffs()}) > 1:
+            try:
+                for index, low, high in bounded:
+                    poly = at_ratio(poly, index, *_onto(field, index, low, high))
+            except TooLarge:
+                return ANY
+        seen = frozenset(1 if number > 0 else -1 for number in poly.coeffs())
+        return ANY if len(seen) > 1 else seen if strict else seen | NULL
+
+    def _bounds(self, variable: sp.Expr, signs: Signs) -> Range:
+        if variable in self.ranges:
+            low, high = self.ranges[variable]
+            return low if low.is_Rational or low.is_infinite else sp.floor(
+                low
+            ), high if high.is_Rational or high.is_infinite else sp.ceiling(high)
+        if isinstance(variable, sp.exp) and (inner := self._signs(variable.exp)) in (POSITIVE, NEGATIVE):
+            return (sp.S.One, sp.oo) if inner == POSITIVE else (ZERO, sp.S.One)
+        return -sp.oo if -1 in signs else ZERO, sp.oo if signs != NEGATIVE else ZERO
+
+
+def _onto(field: Field, index: int, low: sp.Expr, high: sp.Expr) -> tuple[Polynomial, Polynomial]:
+    """A quotient in x that runs over the range as x runs over the positive numbers."""
+    x = field.ring.gen(index)
+    if not high.is_Rational:
+        return x * int(low.q) + int(low.p), field.one * int(low.q)
+    if not low.is_Rational:
+        return int(high.p) - x * int(high.q), field.one * int(high.q)
+    return x * int(high.p * low.q) + int(low.p * high.q), (x + 1) * int(low.q * high.q)

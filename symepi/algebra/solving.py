@@ -1,0 +1,118 @@
+"""One equation in one unknown."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symepi.algebra.polynomials import Coefficients, field_in, quadratic_roots, written_coefficients
+from symepi.algebra.rational import factors
+from symepi.algebra.signs import Domain
+from symepi.algebra.terms import collect
+from symepi.algebra.tidy import root_of, tidy
+from symepi.algebra.trees import ZERO, is_undefined, negated, symbols_in
+from symepi.errors import TooLarge
+
+
+@dataclass(frozen=True)
+class Solutions:
+    """Candidates among which all the real solutions are, if `complete`. Some may solve only a squared equation."""
+
+    closed: tuple[sp.Expr, ...] = ()
+    polynomials: tuple[Coefficients, ...] = ()
+    """Factors of too high a degree for a closed form."""
+    complete: bool = True
+
+    def __add__(self, other: "Solutions") -> "Solutions":
+        return Solutions(
+            self.closed + other.closed, self.polynomials + other.polynomials, self.complete and other.complete
+        )
+
+
+def solve(left: sp.Expr, right: sp.Expr, unknown: sp.Symbol, domain: Domain) -> Solutions:
+    """Solve `left = right`, where the right side is free of the unknown.
+
+    Whatever can be undone is moved to the right, as it would be by hand. The rest is a polynomial in the unknown or
+    in one function of it.
+    """
+    if left == unknown:
+        return Solutions() if is_undefined(right) or right.has(sp.I) else Solutions((right,))
+    moving = [arg for arg in left.args if unknown in symbols_in(arg)]
+    if not moving:
+        return Solutions()
+    if len(moving) == 1 and (undone := _undone(left, moving[0], right, domain)) is not None:
+        return sum((solve(moving[0], value, unknown, domain) for value in undone), Solutions())
+    if (gathered := collect(left)) != left and sum(unknown in symbols_in(arg) for arg in gathered.args) == 1:
+        return solve(gathered, right, unknown, domain)
+    try:
+        return _as_polynomial(left - right, unknown, domain)
+    except (TooLarge, ZeroDivisionError):
+        return Solutions(complete=False)
+
+
+def _undone(left: sp.Expr, inner: sp.Expr, right: sp.Expr, domain: Domain) -> list[sp.Expr] | None:
+    others = [arg for arg in left.args if arg is not inner]
+    if left.is_Add:
+        return [sp.Add(right, *(-other for other in others))]
+    if left.is_Mul:
+        return [negated(right) if others == [-1] else right / sp.Mul(*others)]
+    if isinstance(left, sp.exp):
+        return [_logarithm(right)] if domain.sign(right) not in (0, -1) else []
+    if isinstance(left, sp.log):
+        return [sp.exp(right)]
+    if not left.is_Pow:
+        return None
+    if inner is left.exp:
+        return [_logarithm(right) / sp.log(left.base)] if domain.sign(right) not in (0, -1) else []
+    if not left.exp.is_Integer or abs(left.exp) == 1:
+        return [right ** (1 / left.exp)]
+    if domain.sign(right) == -1:
+        return None if left.exp % 2 else []
+    root = root_of(right if left.exp > 0 else 1 / right, abs(int(left.exp)), domain)
+    return [root] if left.exp % 2 else [root, -root]
+
+
+def _logarithm(expr: sp.Expr) -> sp.Expr:
+    top, bottom = sp.fraction(expr)
+    return -sp.log(bottom / top) if len(sp.Mul.make_args(bottom)) > len(sp.Mul.make_args(top)) else sp.log(expr)
+
+
+def _as_polynomial(expr: sp.Expr, unknown: sp.Symbol, domain: Domain) -> Solutions:
+    field = field_in(expr, unknown)
+    poly = field.read(expr).top
+
+    def moving(found: object) -> list[int]:
+        return [i for i in field.held(found) if unknown in symbols_in(field.variables[i])]
+
+    for index in field.square_roots():
+        if index in moving(poly) and len(moving(poly)) > 1:
+            a, b = field.split_root(poly, index)
+            poly = (a**2 + b**2 * field.read(field.variables[index].base) * field.read(sp.S.NegativeOne)).top
+    solutions = Solutions(complete=not poly.is_zero())
+    for factor, _ in factors(poly)[1]:
+        if len(held := moving(factor)) > 1:
+            solutions += Solutions(complete=False)
+        elif held:
+            found = written_coefficients(field, factor, held[0], [])
+            while found and domain.parts.is_zero(found[-1]):
+                found.pop()
+            solutions += _roots(found, field.variables[held[0]], unknown, domain)
+    return solutions
+
+
+def _roots(found: Coefficients, variable: sp.Expr, unknown: sp.Symbol, domain: Domain) -> Solutions:
+    if len(found) < 2:
+        return Solutions()
+    if variable != unknown and not (variable.is_Pow or isinstance(variable, sp.exp | sp.log)):
+        return Solutions(complete=False)
+    if all(coefficient is ZERO for coefficient in found[1:-1]):
+        left, rights = variable ** (len(found) - 1), [tidy(negated(found[0]) / found[-1])]
+    elif len(found) == 3:
+        left, rights = variable, quadratic_roots(*found, domain)  # type: ignore[call-arg]
+    else:
+        return Solutions(polynomials=(found,)) if variable == unknown else Solutions(complete=False)
+    if left != unknown and (
+        sum(unknown in symbols_in(arg) for arg in left.args) > 1
+        or _undone(left, next(a for a in left.args if unknown in symbols_in(a)), rights[0], domain) is None
+    ):
+        return Solutions(complete=False)
+    return sum((solve(left, right, unknown, domain) for right in rights), Solutions())

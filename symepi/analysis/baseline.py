@@ -1,0 +1,398 @@
+"""The disease-free state that the stored values select. Every analysis of an outbreak starts from it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, TypeVar
+
+import sympy as sp
+from flint import fmpq
+
+from symepi.algebra.derivatives import Tangents
+from symepi.algebra.evaluate import Missing, NoValue, Point
+from symepi.algebra.parts import Parts
+from symepi.algebra.signs import Domain
+from symepi.algebra.solving import solve
+from symepi.algebra.spectra import inertia
+from symepi.algebra.terms import powers
+from symepi.algebra.tidy import tidy
+from symepi.algebra.trees import ZERO, Substitution, by_name, is_negated, negated, size, symbols_in
+from symepi.analysis.disease_free_blocks import Block, Candidate, Level, Uninfected, candidates, uninfected
+from symepi.analysis.search import Solution, solutions
+from symepi.analysis.system import Frozen, Pairs, System, freeze
+from symepi.errors import SymepiError, at
+from symepi.model.formula import Formula
+from symepi.model.model import Model
+from symepi.model.sentence import say
+
+Result = TypeVar("Result", bound=Formula)
+Picks = tuple[Candidate, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A disease-free state as formulas."""
+
+    system: System
+    values: Mapping[sp.Symbol, sp.Expr]
+    """A symbol or a number for each compartment, but for those that grow without end."""
+    parts: Parts
+    domain: Domain
+    conditions: tuple[sp.Basic, ...]
+    levels: tuple[Level, ...]
+    unsolved: Mapping[sp.Symbol, sp.Expr]
+    """The symbols that are known only as numbers, with their equations."""
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """A model at its disease-free state, with the numbers that go with the formulas."""
+
+    model: Model
+    fixed: Pairs
+    """The parameters that were replaced, because the stored values are a special case."""
+    state: State
+    numbers: Mapping[sp.Symbol, Any]
+    """The values of the parameters, the free levels and the unsolved symbols."""
+    conditions: tuple[sp.Basic, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    rivals: tuple[tuple[int, int], ...]
+    """The other equilibria: for each, a block and its place among that block's."""
+    is_generic: bool
+    """Whether the same formulas describe the state for all nearby values, with no number found by search."""
+    is_equilibrium: bool
+
+    @property
+    def system(self) -> System:
+        return self.state.system
+
+    def point(self, parts: Parts | None = None) -> Point:
+        """An evaluator at the stored values."""
+        return Point(self.numbers, (parts or self.state.parts).known)
+
+    def formula(
+        self,
+        name: str,
+        compact: sp.Expr | None,
+        parts: Parts,
+        kind: type[Result] = Formula,  # type: ignore[assignment]
+        point: Point | None = None,
+        **fields: Any,
+    ) -> Result:
+        """A result with its named parts, its value, and the conditions under which this state is the right one."""
+        shown = [expr for expr in (compact, fields.get("implicit")) if expr is not None]
+        inputs = parts.inputs(*shown)
+        assumed = [sp.Ge(bracket, 0, evaluate=False) for bracket in self.system.assumed if symbols_in(bracket) & inputs]
+        conditions = tuple(dict.fromkeys((*fields.pop("conditions", ()), *self.conditions, *assumed)))
+        if "value" not in fields and compact is not None:
+            fields["value"] = (point or self.point(parts)).value(compact)
+        return kind(
+            name=name,
+            compact=compact,
+            where=parts.needed(*shown, *conditions),
+            conditions=conditions,
+            domain=self.state.domain,
+            notation=fields.pop("notation", self.model.notation),
+            unsolved=frozenset((*self.state.unsolved, *fields.pop("unsolved", ()))),
+            **fields,
+        )
+
+
+class Degenerate(SymepiError):
+    """At the stored values the equations are of another kind than in general, perhaps because `cause` is 0."""
+
+    def __init__(self, message: str, cause: sp.Expr | None = None) -> None:
+        super().__init__(message)
+        self.cause = cause
+
+
+@lru_cache(maxsize=64)
+def baseline(model: Model, fixed: Pairs = (), forced: tuple[int, int] | None = None) -> Baseline:
+    """The state in general, if that holds at the stored values; else the state of the special case that they are in.
+
+    `forced` picks one of the `rivals`.
+    """
+    if not model.infected:
+        message = say(
+            "No chain of transmission was found. Name the infected compartments, with infected = [...] or --infected."
+        )
+        raise SymepiError(message, model.place())
+    with at(model.place()):
+        try:
+            return _Selection(model, freeze(model, fixed), fixed, forced).baseline()
+        except Degenerate as error:
+            if not (more := _special_case(model, fixed, error.cause)):
+                raise SymepiError(error.message) from None
+        return baseline(model, (*fixed, *more), forced)
+
+
+def zeros(model: Model, fixed: Pairs = ()) -> Pairs:
+    """The parameters that are 0 and not yet fixed."""
+    found = (sp.Symbol(name) for name, value in model.values.items() if value == 0)
+    return tuple((symbol, ZERO) for symbol in found if symbol not in dict(fixed))
+
+
+def _special_case(model: Model, fixed: Pairs, cause: sp.Expr | None) -> Pairs:
+    """What holds at the stored values but not in general: a rate is 0, or births equal deaths."""
+    point, off = model.point(), zeros(model, fixed)
+    if cause is None or point.value(cause) != 0:
+        return off
+    if inside := tuple(pair for pair in off if pair[0] in symbols_in(cause)):
+        return inside
+    for symbol in by_name(symbols_in(cause)):
+        for value in solve(cause, ZERO, symbol, Domain()).closed:
+            if point.value(value - symbol) == 0:
+                return ((symbol, tidy(value)),)
+    return off
+
+
+def positive_if(expr: sp.Expr, domain: Domain) -> list[sp.Basic]:
+    """The condition for an expression to be positive, without the factors that always are; none if it always is."""
+    number, factors = powers(expr)
+    doubtful = [base for base, n in factors.items() if n % 2 and domain.sign(base) is None]
+    flips = bool(number < 0) + sum(n % 2 == 1 and domain.sign(base) == -1 for base, n in factors.items())
+    if not doubtful:
+        return [sp.false] * (flips % 2)
+    rest = negated(sp.Mul(*doubtful)) if flips % 2 else sp.Mul(*doubtful)
+    terms = sp.Add.make_args(rest)
+    return [
+        sp.Gt(
+            sp.Add(*(t for t in terms if not is_negated(t))),
+            sp.Add(*(-t for t in terms if is_negated(t))),
+            evaluate=False,
+        )
+    ]
+
+
+@lru_cache(maxsize=256)
+def _assemble(system: System, picks: Picks, sizes: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> State:
+    levels = tuple(pick.level for pick in picks if pick.level)
+    parts = Parts((*system.taken, *(level.symbol.name for level in levels)), {**system.parts.known, **dict(sizes)})
+    named = Substitution(dict.fromkeys(system.infected, ZERO))
+    values = dict.fromkeys(system.infected, ZERO)
+    unsolved, conditions, positive = {}, [], list(system.assumed)
+    domain = system.domain.over(parts)
+    for pick in picks:
+        for state in pick.unsolved:
+            named.known[state] = values[state] = parts.fresh(f"{state}_dfe")
+        for state, expr in pick.values.items():
+            value = named(expr)
+            named.known[state] = values[state] = parts.define(value, f"{state}_dfe") if value.args else value
+            if value.args and domain.sign(value) is None:
+                needed = positive_if(value, domain)
+                conditions += needed
+                positive += [values[state], *(c.lhs - c.rhs for c in needed if c.is_Relational)]
+                domain = Domain(domain.ranges, parts, positive)
+        unsolved |= {values[state]: named(equation) for state, equation in pick.unsolved.items()}
+    ordered = {state: values[state] for state in system.states if state in values}
+    return State(system, ordered, parts, domain, tuple(dict.fromkeys(conditions)), levels, unsolved)
+
+
+class _Selection:
+    """Walks down the blocks, and in each takes the equilibrium that is stable at the stored values."""
+
+    def __init__(self, model: Model, frozen: Frozen, fixed: Pairs, forced: tuple[int, int] | None) -> None:
+        self.model, self.frozen, self.fixed, self.forced = model, frozen, fixed, forced
+        self.whole: Uninfected = uninfected(frozen.system)
+        self.numbers: dict[sp.Symbol, Any] = dict(model.point().values)
+        self.solved: dict[sp.Symbol, sp.Expr] = {
+            **frozen.system.parts.known,
+            **dict.fromkeys(frozen.system.infected, ZERO),
+        }
+        self.point = Point(self.numbers, self.solved)
+        self.notes: list[str] = []
+        self.rivals: list[tuple[int, int]] = []
+        self.has_choice: set[sp.Symbol] = set()
+
+    def baseline(self) -> Baseline:
+        system = self.frozen.system
+        picks = tuple(self.pick(i, block) for i, block in enumerate(self.whole.blocks))
+        self.require_a_population()
+        sizes = self.sizes([pick.level for pick in picks if pick.level])
+        state = _assemble(system, picks, tuple((s, e) for s, e in sizes.items() if symbols_in(e)))
+        numbers = {s: v for s, v in self.numbers.items() if s not in system.states and s not in sizes}
+        numbers |= {s: e for s, e in sizes.items() if not symbols_in(e)}
+        numbers |= {state.values[x]: self.numbers[x] for pick in picks for x in pick.unsolved if x in self.numbers}
+        if left_out := tuple(x for x in system.states if x in system.accumulators):
+            self.notes.append(
+                say(
+                    "Left out of equilibria and stability, as they only accumulate and feed nothing back: {names}.",
+                    names=left_out,
+                )
+            )
+        warnings = self.check_given(state, Point(numbers, state.parts.known))
+        conditions = (*self.frozen.conditions, *state.conditions)
+        generic = not (self.has_choice or state.unsolved or conditions)
+        return Baseline(
+            self.model,
+            self.fixed,
+            state,
+            numbers,
+            conditions,
+            tuple(self.notes),
+            (*self.frozen.warnings, *warnings),
+            tuple(self.rivals),
+            generic,
+            not warnings,
+        )
+
+    def pick(self, index: int, block: Block) -> Candidate:
+        system = self.frozen.system
+        held = {s for x in block for s in symbols_in(self.whole.given.get(x, self.whole.equations[x]))}
+        empty = frozenset(s for s in held if self.solved.get(s) is ZERO)
+        options = candidates(system, block, empty)
+        if vanishing := [pivot for option in options for pivot in option.pivots if self.point.value(pivot) == 0]:
+            raise Degenerate(
+                say("The disease-free state cannot be solved for where {pivot} is 0.", pivot=vanishing[0]), vanishing[0]
+            )
+        for option in options:
+            if option.level and self.model.start:
+                self.numbers[option.level.symbol] = self.initial(self.whole.populations[option.level.members[0]])
+        ranked = self.ranked(options)
+        if not ranked:
+            raise Degenerate(
+                say(
+                    "There is no disease-free equilibrium: {names} cannot settle at a value that is not negative. State where R0 is wanted, under [disease_free].",
+                    names=block,
+                )
+            )
+        self.rivals += [(index, i) for i in range(1, len(ranked))]
+        self.has_choice.update(block if len(options) > 1 else ())
+        chosen, numbers = ranked[self.forced[1] if self.forced and self.forced[0] == index else 0]
+        self.solved |= chosen.values
+        self.numbers |= numbers
+        return chosen
+
+    def ranked(self, options: Picks) -> list[tuple[Candidate, Solution]]:
+        """The equilibria that exist at the stored values: the stable first, and of those the largest."""
+        scored = []
+        for option in options:
+            try:
+                found = solutions(option.unsolved, self.point) if option.unsolved else [{}]
+            except Missing:
+                found = [{}]
+            for numbers in found:
+                if (score := self.score(option, numbers, len(options) > 1 or len(found) > 1)) is not None:
+                    scored.append((score, option, numbers))
+        return [(option, numbers) for _, option, numbers in sorted(scored, key=lambda item: item[0], reverse=True)]
+
+    def score(self, option: Candidate, numbers: Solution, compare: bool) -> tuple[object, ...] | None:
+        occupied = len(option.unsolved) + sum(value != 0 for value in option.values.values())
+        point = Point({**self.numbers, **numbers}, {**self.solved, **option.values})
+        block = [*option.values, *option.unsolved]
+        try:
+            sizes = [point(state) for state in block]
+            if any(value < 0 for value in sizes):
+                return None
+            slopes = Tangents(block)
+            stable = compare and not inertia({x: slopes.gradient(self.whole.equations[x]) for x in block}, point)[1]
+        except Missing:
+            return (occupied > 0, occupied, fmpq(0))
+        except NoValue:
+            return None
+        return (stable, occupied, sum(sizes, fmpq(0)))
+
+    def require_a_population(self) -> None:
+        """A population that only the value 0 balances is growing or dying out."""
+        given = {state for state, _ in self.frozen.system.given}
+        for group in dict.fromkeys(self.whole.populations.values()):
+            first = next((x for x in group if x in self.whole.susceptible), None)
+            if (
+                first is not None
+                and all(self.solved.get(x) is ZERO for x in group)
+                and (given | self.has_choice).isdisjoint(group)
+            ):
+                healthy = [x for x in group if x not in self.frozen.system.infected]
+                slopes = Tangents(healthy, dict.fromkeys(healthy, ZERO))
+                try:
+                    growing = inertia({x: slopes.gradient(self.whole.equations[x]) for x in healthy}, self.point)[1]
+                    cause = say("births exceed deaths") if growing else say("deaths exceed births")
+                except NoValue:
+                    cause = say("births and deaths do not balance")
+                raise Degenerate(
+                    say(
+                        "There is no disease-free equilibrium: in the population of {name}, {cause} at every size. "
+                        'To have R0 at a stated size, write {name} = "N0" under [disease_free].',
+                        name=first,
+                        cause=cause,
+                    )
+                )
+
+    def initial(self, states: Iterable[sp.Symbol]) -> sp.Expr:
+        return tidy(sp.Add(*(self.model.start[state] for state in states)))
+
+    def sizes(self, levels: list[Level]) -> dict[sp.Symbol, sp.Expr]:
+        """Each free level's value: its population's initial total, shared out as the initial values are."""
+        found = {}
+        given = {state for state, _ in self.frozen.system.given}
+        for level in levels:
+            group = self.whole.populations[level.members[0]]
+            whole = level.susceptible and given.isdisjoint(group)
+            if whole:
+                note = say(
+                    "The equations leave the size of the population free. Before the outbreak everyone is in {names}, and their number is {level}, valued from the initial total.",
+                    names=level.members,
+                    level=level.symbol,
+                )
+            else:
+                note = say(
+                    "The equations leave {names} free, at a level {level} that is valued from the initial values.",
+                    names=level.members,
+                    level=level.symbol,
+                )
+            self.notes.append(note)
+            if not self.model.start:
+                continue
+            value = self.initial(level.members)
+            if whole:
+                peers = [x for other in levels if other.susceptible for x in other.members if x in group]
+                total = self.initial(x for x in group if x in peers or self.solved.get(x) is ZERO)
+                shared = self.initial(peers)
+                value = tidy(total * value / shared) if shared != 0 else total * int(level.members[0] == peers[0])
+            if size(value) > 3 and (number := self.point.value(value)) is not None:
+                value = value.xreplace(self.model.point().values) if number else ZERO
+            found[level.symbol] = value
+        return found
+
+    def check_given(self, state: State, point: Point) -> list[str]:
+        """Whether the state, with the infected at 0 and the user's values, is at rest."""
+        system = self.frozen.system
+        put = Substitution(state.values)
+        stated = dict(system.given)
+        moving = []
+        for x in system.active:
+            if x in system.infected and stated.get(x, ZERO) != 0:
+                raise SymepiError(
+                    say("{name} is infected, so its disease-free value must be 0.", name=x),
+                    self.model.place("disease_free", x.name),
+                )
+            if x in stated or x in system.infected:
+                rate = put(self.whole.equations[x])
+                if not state.parts.is_zero(rate) and (not stated or point.value(rate) != 0):
+                    moving.append((x, tidy(rate)))
+        if moving and not stated:
+            x, rate = moving[0]
+            raise Degenerate(
+                say(
+                    "There is no disease-free equilibrium: with nobody infected, {name} still changes at the rate {rate}. Set that to 0, or check which compartments are infected.",
+                    name=x,
+                    rate=rate,
+                ),
+                state.parts.unfold(rate),
+            )
+        return [
+            say(
+                "The stated disease-free state is no equilibrium: {name} changes there at the rate {rate}. Results describe that moment only.",
+                name=x,
+                rate=rate,
+            )
+            for x, rate in moving[:1]
+        ]
+
+
+def with_notes(result: Result, base: Baseline) -> Result:
+    """The result with what was said in finding the disease-free state."""
+    return replace(
+        result, notes=(*result.notes, *base.notes), warnings=tuple(dict.fromkeys((*base.warnings, *result.warnings)))
+    )

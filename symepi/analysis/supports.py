@@ -1,0 +1,81 @@
+"""The sets of compartments that can be occupied at an equilibrium, and the positive solutions on one of them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import sympy as sp
+
+from symepi.algebra.parts import Parts
+from symepi.algebra.support import Symbols
+from symepi.algebra.terms import collect, separate, split
+from symepi.algebra.trees import ONE, ZERO, nodes, substitute, symbols_in
+from symepi.errors import TooLarge
+from symepi.model.flow import Flow
+from symepi.model.infection import supported
+
+Equations = dict[sp.Symbol, sp.Expr]
+_MOST_SUPPORTS = 64
+
+
+def supports(among: Sequence[sp.Symbol], empty: Symbols, flows: Iterable[Flow]) -> list[Symbols]:
+    """The subsets of `among` that feed none of the others, the largest first. `empty` stay at 0 throughout."""
+    inflows = [flow for flow in flows if flow.target is not None and sp.Symbol(flow.target) in among]
+    everything = empty | set(among)
+    found = [supported((), everything, inflows)]
+    for alive in found:
+        for state in among:
+            if state not in alive and (larger := supported(alive | {state}, everything, inflows)) not in found:
+                found.append(larger)
+                if len(found) > _MOST_SUPPORTS:
+                    raise TooLarge(f"more than {_MOST_SUPPORTS} sets of compartments could be occupied")
+    return sorted(found, key=len, reverse=True)
+
+
+def multiplied_out(expr: sp.Expr, unknowns: Iterable[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
+    """The coefficient of each product of unknowns."""
+    held = frozenset(unknowns)
+    terms: dict[sp.Expr, list[sp.Expr]] = {}
+    for term in sp.Add.make_args(sp.Add(*split(expr, lambda _: False))):
+        coefficient, shape = separate(term, held)
+        terms.setdefault(shape, []).append(coefficient)
+    return {shape: sp.Add(*found) for shape, found in terms.items() if found != [ZERO]}
+
+
+def totals_in(equations: Mapping[sp.Symbol, sp.Expr], unknowns: Sequence[sp.Symbol]) -> list[sp.Expr]:
+    """The plain sums of unknowns, such as S + I + R, that stand in a product or a quotient with other unknowns."""
+    held = set(unknowns)
+    found = []
+    for node in nodes(*equations.values()):
+        if node.is_Mul and sum(not held.isdisjoint(symbols_in(factor)) for factor in node.args) > 1:
+            found += [inner for inner in nodes(node) if inner.is_Add and held.issuperset(inner.args)]
+    return sorted(dict.fromkeys(found), key=lambda total: -len(total.args))
+
+
+def with_totals(
+    equations: Mapping[sp.Symbol, sp.Expr], totals: Mapping[sp.Symbol, sp.Expr], summed: bool = True
+) -> Equations:
+    """An equivalent system in which each total is one more unknown.
+
+    If `summed`, the first member's equation gives way to the sum of the members' equations, in which the flows
+    between them cancel.
+    """
+    names = {total: symbol for symbol, total in totals.items()}
+    result = {state: substitute(expr, names) for state, expr in equations.items()}
+    original, used = dict(result), set[sp.Symbol]()
+    for symbol, total in totals.items():
+        result[symbol] = symbol - total
+        members = [state for state in equations if state in total.args]
+        if summed and len(members) == len(total.args) and used.isdisjoint(members):
+            first = members[0]
+            terms = multiplied_out(sp.Add(*(original[state] for state in members)), members)
+            if all(shape is ONE or shape in members for shape in terms):
+                rest = [collect(terms.get(x, ZERO) - terms.get(first, ZERO)) * x for x in members[1:]]
+                whole = sp.Add(terms.get(ONE, ZERO), terms.get(first, ZERO) * symbol, *rest)
+                if symbols_in(whole).isdisjoint(set(equations) - set(members)):
+                    result[first], result[symbol] = result[symbol], whole
+                    used.update(members)
+    return result
+
+
+def name_totals(totals: Iterable[sp.Expr], known: Mapping[sp.Expr, str], parts: Parts, mark: str = "") -> Equations:
+    """A symbol for each total: after the user's own name for it, where there is one."""
+    return {parts.fresh(known.get(total, "N") + mark): total for total in totals}

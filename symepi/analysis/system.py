@@ -1,0 +1,201 @@
+"""A model without its values: what every derivation is cached on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import sympy as sp
+
+from symepi.algebra.evaluate import NoValue, Point
+from symepi.algebra.grammar import TIME
+from symepi.algebra.parts import Parts
+from symepi.algebra.signs import Domain, Range
+from symepi.algebra.support import Symbols
+from symepi.algebra.terms import is_complement, is_difference
+from symepi.algebra.trees import ONE, ZERO, Substitution, nodes, symbols_in
+from symepi.errors import SymepiError
+from symepi.model.definitions import unfolder
+from symepi.model.flow import Flow, balance
+from symepi.model.model import Model
+from symepi.model.sentence import say
+
+Pairs = tuple[tuple[sp.Basic, sp.Basic], ...]
+
+
+@dataclass(frozen=True)
+class System:
+    """The autonomous equations, and the ranges on which signs are proved."""
+
+    states: tuple[sp.Symbol, ...]
+    infected: tuple[sp.Symbol, ...]
+    flows: tuple[Flow, ...]
+    definitions: Pairs
+    ranges: tuple[tuple[sp.Symbol, Range], ...]
+    given: Pairs
+    """The disease-free values that the user stated."""
+    taken: frozenset[str]
+    assumed: tuple[sp.Expr, ...] = ()
+    """Differences in the rates, such as 1 - p, that are taken to be positive though no range says so."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.states, self.infected, self.flows, self.definitions, self.given, self.assumed))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def unfold(self) -> Substitution:
+        """Writes out the definitions."""
+        return unfolder({symbol.name: expr for symbol, expr in self.definitions})
+
+    @cached_property
+    def unfolded_flows(self) -> tuple[Flow, ...]:
+        return tuple(replace(flow, rate=self.unfold(flow.rate)) for flow in self.flows)
+
+    @cached_property
+    def written(self) -> Mapping[sp.Symbol, sp.Expr]:
+        """The equations, with the definitions kept."""
+        return dict(zip(self.states, balance([x.name for x in self.states], self.flows).values(), strict=True))
+
+    @cached_property
+    def equations(self) -> Mapping[sp.Symbol, sp.Expr]:
+        return {state: self.unfold(expr) for state, expr in self.written.items()}
+
+    @cached_property
+    def varying(self) -> Mapping[sp.Symbol, sp.Expr]:
+        """The definitions that hold compartments."""
+        return {s: e for s, e in self.definitions if not symbols_in(self.unfold(s)).isdisjoint(self.states)}
+
+    @cached_property
+    def parts(self) -> Parts:
+        """The user's own abbreviations."""
+        return Parts(self.taken, {s: e for s, e in self.definitions if s not in self.varying})
+
+    @cached_property
+    def domain(self) -> Domain:
+        ranges = dict(self.ranges)
+        for bracket in self.assumed:
+            if (share := ONE - bracket) in ranges:
+                ranges[share] = (ranges[share][0], ONE)
+        return Domain(ranges, self.parts, self.assumed)
+
+    @cached_property
+    def infections(self) -> tuple[Flow, ...]:
+        """The flows whose inflow goes in F."""
+        names = frozenset(state.name for state in self.infected)
+        return tuple(flow for flow in self.flows if flow.is_infection(names))
+
+    @cached_property
+    def accumulators(self) -> Symbols:
+        """The uninfected compartments that no equation of another kind depends on, not even their own."""
+        found: Symbols = frozenset()
+        while True:
+            felt = set(self.infected).union(*(symbols_in(e) for x, e in self.equations.items() if x not in found))
+            if (more := frozenset(self.states) - felt) == found:
+                return found
+            found = more
+
+    @cached_property
+    def active(self) -> tuple[sp.Symbol, ...]:
+        """The compartments that equilibria and stability are about."""
+        return tuple(state for state in self.states if state not in self.accumulators)
+
+    @cached_property
+    def doubtful(self) -> tuple[sp.Expr, ...]:
+        """The differences of parameters that a rate needs to be positive, where the ranges do not show it."""
+        rates = [flow.rate for flow in self.unfolded_flows]
+        found = [node for node in nodes(*rates) if is_complement(node)]
+        found += [f for rate in rates if rate.is_Mul for f in rate.args if is_difference(f)]
+        constant = (bracket for bracket in dict.fromkeys(found) if symbols_in(bracket).isdisjoint(self.states))
+        return tuple(bracket for bracket in constant if self.domain.sign(bracket) is None)
+
+
+@dataclass(frozen=True)
+class Frozen:
+    """A model's system, and what was fixed to get it."""
+
+    system: System
+    conditions: tuple[sp.Basic, ...]
+    warnings: tuple[str, ...]
+
+
+@lru_cache(maxsize=256)
+def _shared(system: System) -> System:
+    """The first of the equal systems, which holds the work done so far."""
+    return system
+
+
+@lru_cache(maxsize=256)
+def _with(system: System, replacements: Pairs) -> System:
+    put = Substitution(dict(replacements))
+    try:
+        flows = [replace(flow, rate=put(flow.rate)) for flow in system.flows]
+        definitions, given = (tuple((s, put(e)) for s, e in pairs) for pairs in (system.definitions, system.given))
+    except (TypeError, ValueError):
+        raise NoValue("the equations are not defined at these values.") from None
+    return _shared(
+        replace(system, flows=tuple(flow for flow in flows if flow.rate != 0), definitions=definitions, given=given)
+    )
+
+
+@lru_cache(maxsize=256)
+def _switches(system: System) -> list[sp.Piecewise]:
+    """The piecewise expressions whose case the parameters alone decide."""
+    found = nodes(*(flow.rate for flow in system.flows), *(expr for _, expr in system.definitions))
+    moving = {*system.states, *system.varying}
+    return [
+        n for n in found if isinstance(n, sp.Piecewise) and all(moving.isdisjoint(symbols_in(c)) for _, c in n.args)
+    ]
+
+
+def freeze(model: Model, fixed: Pairs = ()) -> Frozen:
+    """The system at time 0, in the cases that the stored values select, and with some parameters `fixed`."""
+    system = _shared(
+        System(
+            states=model.states,
+            infected=tuple(map(sp.Symbol, model.infected)),
+            flows=model.flows,
+            definitions=tuple((sp.Symbol(name), expr) for name, expr in model.definitions.items()),
+            ranges=tuple((p.symbol, p.range) for p in model.parameters.values()),
+            given=tuple((sp.Symbol(name), expr) for name, expr in model.disease_free.items()),
+            taken=frozenset((*model.compartments, *model.parameters, *model.definitions, TIME.name)),
+        )
+    )
+    conditions: list[sp.Basic] = [sp.Eq(symbol, value, evaluate=False) for symbol, value in fixed]
+    warnings = []
+    if model.is_time_dependent:
+        warnings.append(
+            say("The model changes with time. This result uses its values at time 0, and holds only while they last.")
+        )
+        system = _with(system, ((TIME, ZERO),))
+    for pair in fixed:
+        system = _with(system, (pair,))
+    point = Point(model.point().values, system.parts.known)
+    while chosen := _choose_cases(system, point, conditions):
+        system = _with(system, chosen)
+    if assumed := tuple(bracket for bracket in system.doubtful if (point.value(bracket) or 0) >= 0):
+        system = _shared(replace(system, assumed=assumed))
+    return Frozen(system, tuple(conditions), tuple(warnings))
+
+
+def _choose_cases(system: System, point: Point, conditions: list[sp.Basic]) -> Pairs:
+    chosen = []
+    for switch in _switches(system):
+        try:
+            case = next(i for i, (_, condition) in enumerate(switch.args) if point.holds(condition))
+        except (NoValue, StopIteration):
+            continue
+        chosen.append((switch, switch.args[case].expr))
+        held = [*(sp.Not(pair.cond) for pair in switch.args[:case]), switch.args[case].cond]
+        conditions += [c for c in map(system.unfold, held) if c is not sp.true and c not in conditions]
+    return tuple(chosen)
+
+
+def require_autonomous(model: Model) -> None:
+    """Refuse a question about equilibria where the equations change with time."""
+    if model.is_time_dependent:
+        message = say(
+            "The model changes with time, so it has no endemic equilibrium. Simulate it, or make its rates constant."
+        )
+        raise SymepiError(message, model.place())

@@ -1,0 +1,261 @@
+"""The value of a parameter past which R0 is below 1."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import sympy as sp
+
+from symepi.algebra.notation import Notation
+from symepi.algebra.perron import PerronRoot
+from symepi.analysis.baseline import with_notes
+from symepi.analysis.centre import centre_manifold
+from symepi.analysis.crossing import Crossing, Dial, Interval, balance, entries, trend
+from symepi.analysis.reproduction import block_route, reproduction_number, root_value, route_symbols
+from symepi.errors import SymepiError, warn
+from symepi.model.formula import Formula
+from symepi.model.model import Model
+from symepi.model.sentence import say
+
+Relation = Literal[">", "<"]
+Outcome = Literal["crossing", "several", "always", "never", "unknown"]
+_MOST_LEVERS = 40
+
+
+@dataclass(frozen=True)
+class Lever:
+    """A parameter that would lower a route which the chosen parameter cannot."""
+
+    name: str
+    relation: Relation
+    """">" if raising it lowers the route."""
+    value: float | None
+    """The value past which it alone brings the route below 1; None if there is none in its range."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Threshold(Formula):
+    """Where R0 passes through 1. If it is not `attainable`, this is where one route does, and `reason` says more."""
+
+    model: Model
+    parameter: str
+    relation: Relation | None
+    """">" if R0 is below 1 just above the threshold, "<" if just below it."""
+    relation_is_proved: bool = False
+    """Whether the direction holds for all values, and not only the stored ones."""
+    balance: tuple[sp.Expr, sp.Expr] | None = None
+    """The two sides of the equation that was solved, in named parts."""
+    in_range: bool | None = None
+    range: Interval = (0.0, math.inf)
+    attainable: bool | None = None
+    """Whether some value in the parameter's range gives R0 < 1; None if values are missing."""
+    outcome: Outcome = "unknown"
+    reason: str = ""
+    """The answer, as a sentence."""
+    safe: tuple[Interval, ...] = ()
+    """The stretches of the range on which R0 < 1."""
+    crossings: tuple["Threshold", ...] = ()
+    """Every value in the range at which R0 passes through 1, if there are several."""
+    blocking: tuple[Formula, ...] = ()
+    """The routes that stay at or above 1 whatever the parameter is."""
+    levers: tuple[Lever, ...] = ()
+
+
+def threshold(model: Model, name: str | sp.Symbol) -> Threshold:
+    """Solve R0 = 1 for one parameter, and say on which side R0 < 1.
+
+    Of several crossings, the one nearest the stored value is given, and all are in `.crossings`. Where there is no
+    closed form, `.equation` defines the value. A backward bifurcation at the threshold gets a warning.
+
+    >>> import symepi as se
+    >>> e_min = se.threshold(se.load("svir"), "e")
+    >>> e_min.relation, round(e_min.value, 4)
+    ('>', 0.9283)
+    """
+    dial = Dial(model, name)
+    result = find_threshold(dial)
+    warnings = (*reproduction_number(model).warnings, *_backward(dial, result))
+    result = with_notes(replace(result, warnings=warnings), dial.base)
+    warn(result.warnings)
+    return result
+
+
+def find_threshold(dial: Dial) -> Threshold:
+    """`threshold`, without its warnings."""
+    found, parameter = dial.crossings, dial.parameter
+    if not dial.has_values:
+        return _without_values(dial)
+    edges = {end for stretch in dial.safe for end in stretch} - {dial.low, dial.high}
+    real = list({c.value: c for c in reversed(found) if c.value in edges}.values())[::-1]
+    reference = dial.low if dial.stored is None else dial.stored
+    distance = lambda c: (max(dial.low - c.value, c.value - dial.high, 0), abs(c.value - reference))  # noqa: E731
+    pool = real or [c for c in found if not dial.safe or not dial.low < (c.value or 0) < dial.high]
+    main = _described(dial, min(pool, key=distance, default=None))
+    notes = [
+        *main.notes,
+        *[say("The crossings were looked for numerically, so there may be others.")] * (not dial.is_exhaustive),
+    ]
+    main = replace(main, attainable=bool(dial.safe), safe=tuple(dial.safe), notes=tuple(notes))
+    if real:
+        reason = say("R0 < 1 when {cases}.", cases=_cases(dial))
+        several = tuple(_described(dial, crossing) for crossing in real) if len(real) > 1 else ()
+        return replace(main, outcome="several" if several else "crossing", reason=reason, crossings=several)
+    if dial.safe:
+        return replace(
+            main, outcome="always", reason=say("R0 < 1 for every value of {name} in its range.", name=parameter)
+        )
+    return _never(dial, main)
+
+
+def _cases(dial: Dial) -> str:
+    cases = []
+    for low, high in dial.safe:
+        if low > dial.low and high < dial.high:
+            cases.append(say("{low} < {name} < {high}", low=low, name=dial.parameter, high=high))
+        elif low > dial.low:
+            cases.append(say("{name} > {value}", name=dial.parameter, value=low))
+        else:
+            cases.append(say("{name} < {value}", name=dial.parameter, value=high))
+    joined = cases[0]
+    for case in cases[1:]:
+        joined = say("{first} or {second}", first=joined, second=case)
+    return joined
+
+
+def marked(notation: Notation, parameter: sp.Symbol, name: str, mark: str) -> Notation:
+    """The notation, with `name` typeset as the parameter with a mark such as min."""
+    symbol = notation.symbol(parameter.name)
+    stem, script = (f"{{{symbol}}}" if "^" in symbol and "_" in symbol else symbol), "^" if "_" in symbol else "_"
+    return notation.plus({name: f"{stem}{script}{{{mark}}}"})
+
+
+def _described(dial: Dial, crossing: Crossing | None) -> Threshold:
+    parameter, reduction = dial.parameter, dial.reduction
+    crossing = crossing or Crossing(None, None, None, None)
+    relation: Relation | None = None if crossing.falls is None else ">" if crossing.falls else "<"
+    mark = {">": "min", "<": "max", None: "crit"}[relation]
+    name = reduction.parts.copy().fresh(f"{parameter}_{mark}").name
+    sides = crossing.root and balance(reduction, crossing.root, parameter)
+    implicit = sides[0] - sides[1] if sides and crossing.compact is None else None
+    notes = []
+    if crossing.compact is None and (crossing.value is not None or implicit is not None):
+        notes.append(say("R0 = 1 could not be solved for {name} in closed form.", name=parameter))
+    result = dial.base.formula(
+        name,
+        crossing.compact,
+        reduction.parts,
+        Threshold,
+        value=crossing.value,
+        implicit=implicit,
+        variable=None if implicit is None else parameter,
+        description=say("the threshold of {name}", name=parameter),
+        notation=dial.model.notation if relation is None else marked(dial.model.notation, parameter, name, f"\\{mark}"),
+        notes=tuple(notes),
+        model=dial.model,
+        parameter=parameter.name,
+        relation=relation,
+        relation_is_proved=crossing.root is not None and trend(reduction, crossing.root, parameter) is not None,
+        balance=sides,
+        in_range=None if crossing.value is None else dial.low <= crossing.value <= dial.high,
+        range=(dial.low, dial.high),
+    )
+    shown = (*(sides or ()), crossing.compact, *result.conditions)
+    return replace(result, where=reduction.parts.needed(*shown))
+
+
+def _without_values(dial: Dial) -> Threshold:
+    found, parameter = [_described(dial, crossing) for crossing in dial.crossings], dial.parameter
+    if not found:
+        if dial.reduction.small is None:
+            dial.model.require_values(dial.base.system.equations.values(), "to find a threshold in a model this large")
+        reason = (
+            say("R0 = 1 has no solution for {name}.", name=parameter)
+            if dial.roots
+            else say("R0 does not depend on {name}.", name=parameter)
+        )
+        return replace(_described(dial, None), reason=reason)
+    main = found[0]
+    others = [r.expr for r in dial.reduction.roots if r is not dial.crossings[0].root and r.expr is not None]
+    conditions = (*main.conditions, *(sp.Lt(other, 1, evaluate=False) for other in others))
+    if len(found) > 1:
+        reason = say(
+            "R0 = 1 has {count} candidate solutions for {name}. Values are needed to tell which hold.",
+            count=len(found),
+            name=parameter,
+        )
+    elif main.relation is None:
+        reason = say("Values are needed to tell on which side of the threshold R0 < 1.")
+    else:
+        reason = say("R0 < 1 when {cases}.", cases=sp.Rel(parameter, sp.Symbol(main.name), main.relation))
+    where = dial.reduction.parts.needed(*main.where, *conditions)
+    return replace(main, reason=reason, conditions=conditions, where=where, crossings=tuple(found) * (len(found) > 1))
+
+
+def _never(dial: Dial, main: Threshold) -> Threshold:
+    reduction, parameter = dial.reduction, dial.parameter
+    point = dial.at(dial.inside(dial.low, dial.high))
+    symbols = dict(zip(reduction.roots, route_symbols(reduction, reduction.parts.copy()), strict=True))
+    stuck = [r for r in reduction.roots if r not in dial.roots and (root_value(r, point) or 0) >= 1]
+    blocking = tuple(block_route(dial.base, reduction, root, symbols[root].name, point) for root in stuck)
+    if blocking and dial.roots:
+        reason = say(
+            "No value of {name} is enough: {route} stays at {value}, whatever {name} is.",
+            name=parameter,
+            route=blocking[0].description,
+            value=blocking[0].value,
+        )
+    elif blocking:
+        reason = say(
+            "No value of {name} is enough: R0 does not depend on it, and stays at {value}.",
+            name=parameter,
+            value=max(map(float, blocking)),
+        )
+    elif main.value is not None and not main.in_range:
+        reason = say(
+            "No value of {name} is enough: R0 reaches 1 only at {name} = {value}, which is outside its range.",
+            name=parameter,
+            value=main.value,
+        )
+    else:
+        reason = say("No value of {name} is enough: R0 stays above 1 throughout its range.", name=parameter)
+    leading = max(stuck or reduction.roots, key=lambda root: root_value(root, dial.point) or 0, default=None)
+    levers = _levers(dial, leading) if leading is not None and dial.stored is not None else ()
+    return replace(main, outcome="never", reason=reason, blocking=blocking, levers=levers)
+
+
+def _levers(dial: Dial, root: PerronRoot) -> tuple[Lever, ...]:
+    held = dial.reduction.parts.inputs(*entries(root)) - {dial.parameter}
+    names = [name for name in dial.model.parameters if sp.Symbol(name) in held]
+    levers = []
+    for name in names if len(names) <= _MOST_LEVERS and len(entries(root)) <= _MOST_LEVERS else ():
+        other = Dial(dial.model, name)
+        stored = other.stored or 0.0
+        here, beside = (root_value(root, other.at(stored + step * 1e-6 * (abs(stored) or 1e-3))) for step in (0, 1))
+        if here is not None and beside is not None and not math.isclose(here, beside, rel_tol=1e-13):
+            falls = beside < here
+            ahead = [
+                c.value
+                for c in other.of_root(root)
+                if c.value is not None and other.low <= c.value <= other.high and (c.value > stored) == falls
+            ]
+            levers.append(
+                Lever(name, ">" if falls else "<", min(ahead, key=lambda value: abs(value - stored), default=None))
+            )
+    return tuple(sorted(levers, key=lambda lever: lever.value is None))
+
+
+def _backward(dial: Dial, result: Threshold) -> tuple[str, ...]:
+    if result.outcome not in ("crossing", "several") or result.value is None or dial.model.is_time_dependent:
+        return ()
+    try:
+        if centre_manifold(dial, result.value).direction != "backward":
+            return ()
+    except SymepiError:
+        return ()
+    return (
+        say(
+            "R0 < 1 is not enough to clear an established disease: the bifurcation at this threshold is backward, "
+            "so endemic states exist beyond it. The bifurcation in {name} gives the stricter threshold.",
+            name=dial.parameter,
+        ),
+    )
