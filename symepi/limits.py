@@ -20,6 +20,7 @@ DETERMINANT_TERMS = 1000
 ELIMINATION_TERMS = 3000
 WRITTEN_TERMS = 1000
 """The terms of a polynomial that is shown as a formula."""
-PROOF_NODES = 3000
+PROOF_TERMS = 3000
+PROOF_NODES = 2000
 """The size of an expression, written out, whose sign is still looked for."""
 FORMULA_NODES = 200_000

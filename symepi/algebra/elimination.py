@@ -4,12 +4,15 @@ Each step solves an equation that is linear in an unknown. Factors that cannot v
 positive are dropped, and the others split the search.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
+from flint import fmpq
 
 from symepi import limits
+from symepi.algebra.evaluate import Point
 from symepi.algebra.polynomials import Coefficients, written_coefficients
 from symepi.algebra.rational import Field, Polynomial, Ratio, at_ratio, bounded, coefficients, factors, times
 from symepi.algebra.signs import Domain
@@ -17,7 +20,11 @@ from symepi.algebra.tidy import short_sums, write_ratio
 from symepi.algebra.trees import symbols_in
 from symepi.errors import TooLarge
 
-_MOST_STEPS = 600
+_MOST_STEPS = 300
+_MOST_DIVIDED = 120
+"""The terms past which equations are not divided by each other unasked."""
+Owned = tuple[int | None, Polynomial]
+"""An equation, with the index of the unknown that it is the equation of."""
 
 
 @dataclass(frozen=True)
@@ -34,11 +41,11 @@ class Chain:
 
 @dataclass(frozen=True)
 class _Search:
-    equations: tuple[tuple[int | None, Polynomial], ...]
-    """Each with the index of the unknown that it is the equation of."""
+    equations: tuple[Owned, ...]
     steps: tuple[tuple[int, Ratio], ...] = ()
     non_zero: tuple[Polynomial, ...] = ()
     safe: bool = True
+    divide: bool = False
 
 
 class Elimination:
@@ -50,18 +57,24 @@ class Elimination:
         self.brackets = [b for b in short_sums(*equations.values()) if symbols_in(b).isdisjoint(unknowns)]
         self.moving = {i for i, v in enumerate(self.field.variables) if not symbols_in(v).isdisjoint(unknowns)}
         self.start = tuple((self.field.index.get(key), self.field.read(e).top) for key, e in equations.items())
+        below = [self.field.read(expr).bottom for expr in equations.values()]
+        self.denominators = tuple(factor for poly in below for factor in self._moving_factors(poly))
         self.work = 0
-        self.assumed_non_zero: dict[sp.Expr, None] = {}
-        """Expressions in the parameters at whose zeros there may be other solutions."""
+        self._relied_on: dict[str, Polynomial] = {}
 
     def chains(self, last: sp.Symbol | None = None, own_first: bool = True, divide: bool = False) -> list[Chain]:
         """Every positive solution lies on one of these, if all are safe. `last` is eliminated last.
 
-        With `divide`, equations that are linear in nothing are lowered in degree by polynomial division.
+        Equations that are linear in nothing are lowered in degree by division, if they are short or with `divide`.
         """
         self.last = None if last is None else self.field.index[last]
-        self.own_first, self.divide, self.work = own_first, divide, 0
-        return [self._written(search) for search in self._solve(_Search(()), list(self.start))]
+        self.own_first, self.work = own_first, 0
+        start = _Search(
+            (),
+            non_zero=self.denominators,
+            divide=divide or sum(len(poly) for _, poly in self.start) <= _MOST_DIVIDED // 3,
+        )
+        return [self._written(search) for search in self._solve(start, list(self.start))]
 
     def _held(self, poly: Polynomial) -> list[int]:
         return [i for i in self.field.held(poly) if i in self.moving]
@@ -69,14 +82,27 @@ class Elimination:
     def _never_zero(self, poly: Polynomial, search: _Search) -> bool:
         if poly.is_zero():
             return False
-        if 0 not in self.domain.by_coefficients(self.field, poly):
-            return True
-        if not self._held(poly):
+        held = self._held(poly)
+        if 0 in self.domain.by_coefficients(self.field, poly):
+            if held:
+                return any(poly == other or poly == -other for other in search.non_zero)
             if self._is_hidden_zero(poly):
                 return False
-            self.assumed_non_zero[self.field.write(bounded(poly, limits.WRITTEN_TERMS))] = None
-            return True
-        return any(poly == other or poly == -other for other in search.non_zero)
+        # Terms of one sign vanish together only where their sum does.
+        total = poly.subs(dict.fromkeys(held, 1)) if held else poly
+        if not total.is_constant():
+            self._relied_on.setdefault(str(total), total)
+        return True
+
+    def relied_on(self, point: Point) -> bool:
+        """Whether all that was taken to be non-zero is so at these values. If not, there may be other solutions."""
+        values = {i: point(self.field.variables[i]) for poly in self._relied_on.values() for i in self.field.held(poly)}
+        for poly in self._relied_on.values():
+            held = self.field.held(poly)
+            terms = [math.prod((values[i] ** int(n[i]) for i in held), start=fmpq(c)) for n, c in poly.terms()]
+            if point.total(terms) == 0:
+                return False
+        return True
 
     def _is_hidden_zero(self, poly: Polynomial) -> bool:
         """Whether a polynomial in the parameters vanishes once its named parts are written out."""
@@ -84,7 +110,7 @@ class Elimination:
             return False
         return self.domain.parts.is_zero(self.field.write(bounded(poly, limits.WRITTEN_TERMS)))
 
-    def _solve(self, search: _Search, fresh: list[tuple[int | None, Polynomial]]) -> Iterator[_Search]:
+    def _solve(self, search: _Search, fresh: list[Owned]) -> Iterator[_Search]:
         while True:
             self.work += 1
             if self.work > _MOST_STEPS + 4 * len(self.unknowns):
@@ -105,18 +131,36 @@ class Elimination:
                         )
                     return
                 search = replace(search, equations=(*search.equations, (owner, found[0])))
-            if (pivot := self._pivot(search)) is not None:
-                stepped = self._step(search, *pivot)
-                if stepped is None:
-                    return
-                search, fresh = stepped
-            elif len(search.equations) < 2:
+            pivot = self._pivot(search)
+            if pivot is None and len(search.equations) < 2:
                 yield search
                 return
-            else:
-                search, fresh = self._divided(search)
+            row, index, other = (*pivot, None) if pivot else self._division(search)
+            *lower, leading = coefficients(search.equations[row][1], index)
+            if not self._is_safe(leading, search) and not (other is None and self._is_safe(lower[0], search)):
+                try:
+                    yield from self._where_zero(search, row, index, leading)
+                except TooLarge:
+                    search = replace(search, safe=False)
+            search = replace(search, non_zero=(*search.non_zero, *self._moving_factors(leading)))
+            stepped = self._step(search, row, index) if other is None else self._divided(search, row, index, other)
+            if stepped is None:
+                return
+            search, fresh = stepped
 
-    def _pivot(self, search: _Search) -> tuple[int, int, bool] | None:
+    def _moving_factors(self, poly: Polynomial) -> list[Polynomial]:
+        return [factor for factor, _ in factors(poly)[1] if len(factor) > 1 and self._held(factor)]
+
+    def _where_zero(self, search: _Search, row: int, index: int, leading: Polynomial) -> list[_Search]:
+        """The solutions at which the leading coefficient vanishes, which dividing by it would lose."""
+        if sum(len(poly) for _, poly in search.equations) > _MOST_DIVIDED:
+            raise TooLarge("the equations are too long to split")
+        poly = search.equations[row][1]
+        rest = poly - leading * self.field.ring.gen(index) ** int(poly.degrees()[index])
+        others = replace(search, equations=search.equations[:row] + search.equations[row + 1 :], divide=True)
+        return list(self._solve(others, [(None, leading), (None, rest)]))
+
+    def _pivot(self, search: _Search) -> tuple[int, int] | None:
         """The cheapest equation and unknown to solve for: one that loses no solution and makes the rest grow least."""
         degrees = [poly.degrees() for _, poly in search.equations]
         held = [[i for i in self.moving if row[i] > 0] for row in degrees]
@@ -145,16 +189,14 @@ class Elimination:
                     )
         for _, row, index in sorted(options):
             if any(self._is_safe(half, search) for half in reversed(coefficients(search.equations[row][1], index))):
-                return row, index, True
-        return (*min(options)[1:], False) if options else None
+                return row, index
+        return min(options)[1:] if options else None
 
     def _is_safe(self, poly: Polynomial, search: _Search) -> bool:
         """In c x + r = 0, it is enough that c or r never vanishes."""
         return self._never_zero(poly, search) or all(self._never_zero(f, search) for f, _ in factors(poly)[1])
 
-    def _step(
-        self, search: _Search, row: int, index: int, safe: bool
-    ) -> tuple[_Search, list[tuple[int | None, Polynomial]]] | None:
+    def _step(self, search: _Search, row: int, index: int) -> tuple[_Search, list[Owned]] | None:
         rest, slope = coefficients(search.equations[row][1], index)
         value = Ratio.of(-rest, slope)
         if 1 not in self.domain.of_ratio(self.field, value):
@@ -166,7 +208,7 @@ class Elimination:
             else:
                 kept.append((owner, poly))
         non_zero = []
-        for poly in (*search.non_zero, value.top, value.bottom):
+        for poly in (*search.non_zero, value.top):
             if poly.degrees()[index] > 0:
                 if len(poly) * len(value.top) * len(value.bottom) > limits.ELIMINATION_TERMS:
                     continue
@@ -175,25 +217,29 @@ class Elimination:
             elif any(poly is other for other in search.non_zero):
                 non_zero.append(poly)
                 continue
-            non_zero += [f for f, _ in factors(poly)[1] if not self._never_zero(f, _Search(()))]
-        return _Search(tuple(kept), (*search.steps, (index, value)), tuple(non_zero), search.safe and safe), fresh
+            non_zero += self._moving_factors(poly)
+        return replace(
+            search, equations=tuple(kept), steps=(*search.steps, (index, value)), non_zero=tuple(non_zero)
+        ), fresh
 
-    def _divided(self, search: _Search) -> tuple[_Search, list[tuple[int | None, Polynomial]]]:
-        """Cancel the leading term of one equation against another's. This may add solutions, but loses none."""
+    def _division(self, search: _Search) -> tuple[int, int, int]:
+        """The equation to divide by, the unknown, and the equation to divide."""
         polys = [poly for _, poly in search.equations]
         shared = [i for i in range(len(self.unknowns)) if sum(poly.degrees()[i] > 0 for poly in polys) > 1]
-        if not self.divide or not shared or any(i >= len(self.unknowns) for poly in polys for i in self._held(poly)):
+        if not search.divide or not shared or any(i >= len(self.unknowns) for poly in polys for i in self._held(poly)):
             raise TooLarge("no equation is linear in any unknown")
         index = min(shared, key=lambda i: (i == self.last, sum(poly.degrees()[i] for poly in polys)))
-        low, high, *_ = sorted(
-            (r for r, poly in enumerate(polys) if poly.degrees()[index] > 0),
-            key=lambda r: (polys[r].degrees()[index], len(polys[r])),
-        )
-        divisor, dividend = coefficients(polys[low], index), coefficients(polys[high], index)
-        shift = self.field.ring.gen(index) ** (len(dividend) - len(divisor))
-        remainder = times(polys[high], divisor[-1]) - times(polys[low], dividend[-1] * shift)
-        others = search.equations[:high] + search.equations[high + 1 :]
-        return replace(search, equations=others, safe=False), [(None, remainder)]
+        rows = [row for row, poly in enumerate(polys) if poly.degrees()[index] > 0]
+        low, high, *_ = sorted(rows, key=lambda row: (polys[row].degrees()[index], len(polys[row])))
+        return low, index, high
+
+    def _divided(self, search: _Search, low: int, index: int, high: int) -> tuple[_Search, list[Owned]]:
+        """Cancel the leading term of one equation against another's."""
+        divisor, dividend = search.equations[low][1], search.equations[high][1]
+        shift = self.field.ring.gen(index) ** int(dividend.degrees()[index] - divisor.degrees()[index])
+        leading = [coefficients(poly, index)[-1] for poly in (divisor, dividend)]
+        remainder = times(dividend, leading[0]) - times(divisor, leading[1] * shift)
+        return replace(search, equations=search.equations[:high] + search.equations[high + 1 :]), [(None, remainder)]
 
     def _written(self, search: _Search) -> Chain:
         solved = {index for index, _ in search.steps}

@@ -124,6 +124,10 @@ class Point:
         """This point with some values changed."""
         return Point({**self.values, **changes}, self.definitions)
 
+    def over(self, definitions: Mapping[sp.Symbol, sp.Expr]) -> "Point":
+        """This point with other definitions."""
+        return Point(self.values, definitions)
+
     def total(self, terms: list[fmpq]) -> fmpq:
         """A sum, in which what is left of rounding errors counts as zero."""
         total = sum(terms, fmpq(0))

@@ -2,7 +2,7 @@
 
 import itertools
 import zlib
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 
 import sympy as sp
@@ -22,18 +22,23 @@ def written_out(expr: sp.Expr, parts: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     return unfold(expr)
 
 
-class _Arbitrary(Mapping[sp.Symbol, fmpq]):
-    """A value in (0, 1) for every symbol that is not a part: unrelated to the others, and the same in every run."""
+class Arbitrary(Mapping[sp.Symbol, fmpq]):
+    """A value for every symbol that is not a part: unrelated to the others, and the same in every run.
 
-    def __init__(self, parts: Collection[sp.Symbol], seed: int) -> None:
-        self.parts, self.seed = parts, seed
+    It lies in (0, 1), unless `place` moves it.
+    """
+
+    def __init__(
+        self, parts: Collection[sp.Symbol], seed: int, place: Callable[[sp.Symbol, fmpq], fmpq] = lambda _, x: x
+    ) -> None:
+        self.parts, self.seed, self.place = parts, seed, place
 
     def __contains__(self, symbol: object) -> bool:
         return symbol not in self.parts
 
     def __getitem__(self, symbol: sp.Symbol) -> fmpq:
         scrambled = pow(zlib.crc32(f"{symbol.name} {self.seed}".encode()) + 2, 5, 1_000_003)
-        return fmpq(50_000 + scrambled, 1_200_007)
+        return self.place(symbol, fmpq(50_000 + scrambled, 1_100_009))
 
     def __iter__(self) -> Iterator[sp.Symbol]:
         return iter(())
@@ -113,7 +118,7 @@ class Parts:
 
     @cached_property
     def _samples(self) -> list[Point]:
-        return [Point(_Arbitrary(self.known, seed), self.known) for seed in range(12)]
+        return [Point(Arbitrary(self.known, seed), self.known) for seed in range(12)]
 
     def sample(self, *exprs: sp.Expr) -> list[fmpq] | None:
         """The values at one arbitrary point where all are defined, if one is found."""

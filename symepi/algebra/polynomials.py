@@ -32,11 +32,15 @@ def written_coefficients(field: Field, poly: Polynomial, index: int, brackets: l
     return [write_factored(field, c, brackets) for c in coefficients(bounded(poly, limits.WRITTEN_TERMS), index)]
 
 
-def irreducible_factors(expr: sp.Expr, variable: sp.Symbol, opened: bool = False) -> list[Coefficients]:
+def irreducible_factors(
+    expr: sp.Expr, variable: sp.Symbol, opened: bool = False, most: int = limits.WRITTEN_TERMS
+) -> list[Coefficients]:
     """The factors of the numerator that hold the variable, each as often as it divides."""
     field = field_in(expr, variable, opened)
     brackets = short_sums(expr) if opened else []
     found = [(f, n) for f, n in factors(field.read(expr).top)[1] if f.degrees()[0] > 0]
+    for factor, _ in found:
+        bounded(factor, most)
     return [written for f, n in found for written in [written_coefficients(field, f, 0, brackets)] * n]
 
 

@@ -117,11 +117,17 @@ class Field:
     """The rational functions of the variables of some expressions.
 
     A subexpression that `whole` picks is not opened: it is a variable too. Those of `first` come first, in order.
+    No polynomial that is read may have more than `most` terms.
     """
 
     def __init__(
-        self, exprs: Iterable[sp.Expr], whole: Callable[[sp.Expr], bool] | None = None, first: Sequence[sp.Expr] = ()
+        self,
+        exprs: Iterable[sp.Expr],
+        whole: Callable[[sp.Expr], bool] | None = None,
+        first: Sequence[sp.Expr] = (),
+        most: int = limits.POLYNOMIAL_TERMS,
     ) -> None:
+        self._most = most
         self._whole = whole or (lambda _: False)
         self.index: dict[sp.Expr, int] = {variable: i for i, variable in enumerate(first)}
         seen: set[sp.Expr] = set()
@@ -166,6 +172,7 @@ class Field:
                 found, *others = map(self.read, expr.args)
                 for other in others:
                     found = found + other if expr.is_Add else found * other
+                    bounded(max(found.top, found.bottom, key=len), self._most)
             self._known[expr] = found
         return found
 

@@ -6,12 +6,16 @@ The proofs hold inside the ranges; on their ends, a quantity proved positive may
 
 import itertools
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 import sympy as sp
+from flint import fmpq
 
 from symepi import limits
-from symepi.algebra.parts import Parts
+from symepi.algebra.evaluate import Point, exact
+from symepi.algebra.parts import Arbitrary, Parts
 from symepi.algebra.rational import Field, Polynomial, Ratio, at_ratio, factors
+from symepi.algebra.terms import split
 from symepi.algebra.trees import ZERO, negated, size
 from symepi.errors import TooLarge
 
@@ -20,6 +24,8 @@ Signs = frozenset[int]
 POSITIVE, NEGATIVE, NULL = frozenset([1]), frozenset([-1]), frozenset([0])
 ANY = frozenset([-1, 0, 1])
 Range = tuple[sp.Expr, sp.Expr]
+_TRIALS = 16
+_ALWAYS_EXPANDED = 12
 
 
 def _product(signs: Iterable[Signs]) -> Signs:
@@ -55,7 +61,8 @@ class Domain:
         self.assumed = tuple(assumed)
         self._known: dict[sp.Expr, Signs] = {}
         for expr in self.assumed:
-            self._known |= {expr: POSITIVE, negated(expr): NEGATIVE}
+            for form in (expr, sp.Add(*split(expr, lambda _: False))):
+                self._known |= {form: POSITIVE, negated(form): NEGATIVE}
 
     def over(self, parts: Parts, ranges: Mapping[sp.Symbol, Range] | None = None) -> "Domain":
         """The same domain, with other parts and more ranges."""
@@ -76,13 +83,35 @@ class Domain:
     def _signs(self, expr: sp.Expr) -> Signs:
         if expr not in self._known:
             signs = self._by_structure(expr)
-            if signs == ANY and expr.is_Add:
+            if signs == ANY and expr.is_Add and not self._takes_both_signs(expr):
                 self._known[expr] = ANY
                 signs = self._by_expansion(expr)
                 if signs == ANY and (whole := self.parts.unfold(expr)) != expr:
                     signs = self._signs(whole) if size(whole) <= limits.PROOF_NODES else ANY
             self._known[expr] = signs
         return self._known[expr]
+
+    def _takes_both_signs(self, expr: sp.Expr) -> bool:
+        """A few points often show that no proof is to be had, at a small part of the cost of looking for one."""
+        seen = set()
+        for point in self._trials if size(expr) > _ALWAYS_EXPANDED else ():
+            if value := point.value(expr):
+                seen.add(value > 0)
+            if len(seen) == 2:
+                return True
+        return False
+
+    @cached_property
+    def _trials(self) -> list[Point]:
+        points = (Point(Arbitrary(self.parts.known, seed, self._placed), self.parts.known) for seed in range(_TRIALS))
+        return [point for point in points if all((point.value(expr) or 1) > 0 for expr in self.assumed)]
+
+    def _placed(self, symbol: sp.Symbol, share: fmpq) -> fmpq:
+        low, high = self.ranges.get(symbol, (ZERO, sp.oo))
+        reach = (share / (1 - share)) ** 3
+        if low.is_finite:
+            return exact(low) + ((exact(high) - exact(low)) * reach / (1 + reach) if high.is_finite else reach)
+        return exact(high) - reach if high.is_finite else reach - 1 / reach
 
     def _by_structure(self, expr: sp.Expr) -> Signs:
         if expr.is_Symbol:
@@ -115,7 +144,7 @@ class Domain:
 
     def _by_expansion(self, expr: sp.Expr) -> Signs:
         try:
-            field = Field([expr])
+            field = Field([expr], most=limits.PROOF_TERMS)
             return self.of_ratio(field, field.read(expr))
         except (TooLarge, ZeroDivisionError):
             return ANY

@@ -8,11 +8,11 @@ import sympy as sp
 from symepi.algebra.parts import Parts
 from symepi.algebra.rational import Field, Polynomial, Ratio, bounded, factors
 from symepi.algebra.signs import Domain
-from symepi.algebra.terms import collect, powers, product, rebuilt, scaled, unsigned
-from symepi.algebra.trees import ONE, Substitution, is_negated, nodes, size
+from symepi.algebra.terms import collect, is_difference, powers, product, rebuilt, scaled, unsigned
+from symepi.algebra.trees import ONE, Substitution, is_negated, nodes, size, symbols_in
 from symepi.errors import TooLarge
 
-_LONGEST = 300
+_LONGEST = 200
 """The size past which an expression is left as it is."""
 _MOST_TERMS = 400
 
@@ -33,7 +33,7 @@ def tidy(expr: sp.Expr) -> sp.Expr:
         return expr
     forms = [_rebuilt(expr)]
     forms.insert(0, collect(forms[0]))
-    if not _is_plain(forms[0]) and (factored_form := factored(forms[0])) is not None:
+    if not _is_plain(forms[0]) and (factored_form := factored(forms[0], longest=size(forms[0]))) is not None:
         forms.append(factored_form)
     return unsigned(min(forms, key=size))
 
@@ -50,11 +50,17 @@ def _rebuilt(expr: sp.Expr) -> sp.Expr:
     return rebuilt(expr, [tidy(arg) for arg in expr.args])
 
 
-def factored(expr: sp.Expr, brackets: Iterable[sp.Expr] = ()) -> sp.Expr | None:
-    """The expression over one denominator and factored, with its own short sums and `brackets` kept whole."""
+def factored(expr: sp.Expr, brackets: Iterable[sp.Expr] = (), longest: int = _MOST_TERMS) -> sp.Expr | None:
+    """The expression over one denominator and factored, with its own short sums and `brackets` kept whole.
+
+    None if its factors have more than `longest` terms in all.
+    """
     try:
-        field = Field([expr])
-        return write_ratio(field, field.read(expr), [*brackets, *short_sums(expr)], _MOST_TERMS)
+        field = Field([expr], most=_MOST_TERMS)
+        ratio = field.read(expr)
+        if sum(len(factor) for poly in (ratio.top, ratio.bottom) for factor, _ in factors(poly)[1]) > longest:
+            return None
+        return write_ratio(field, ratio, [*brackets, *short_sums(expr)], _MOST_TERMS)
     except (TooLarge, ZeroDivisionError):
         return None
 
@@ -126,7 +132,17 @@ def simplest(expr: sp.Expr, parts: Parts) -> sp.Expr:
     needed = parts.needed(kept)
     if not needed or size(whole := parts.unfold(kept)) > _LONGEST:
         return kept
-    return min(kept, refolded(tidy(whole), needed), key=size)
+    return min(kept, refolded(tidy(whole), needed), key=lambda form: (size(form), is_difference(form)))
+
+
+def shortened(expr: sp.Expr, parts: Parts) -> sp.Expr:
+    """`simplest` for each bracket in turn, the innermost first: with k = b + g, the bracket k - g becomes b."""
+    if not (expr.is_Add or expr.is_Mul or expr.is_Pow) or size(expr) > _LONGEST:
+        return expr
+    inner = rebuilt(expr, [shortened(arg, parts) for arg in expr.args])
+    if is_difference(inner) and size(inner) <= _LONGEST // 8 and not symbols_in(inner).isdisjoint(parts.known):
+        return simplest(inner, parts)
+    return unsigned(inner)
 
 
 def outside_roots(expr: sp.Expr, domain: Domain) -> sp.Expr:

@@ -14,7 +14,7 @@ from symepi.algebra.parts import Parts
 from symepi.algebra.signs import Domain
 from symepi.algebra.solving import solve
 from symepi.algebra.spectra import inertia
-from symepi.algebra.terms import powers
+from symepi.algebra.terms import collect, is_complement, powers, split
 from symepi.algebra.tidy import tidy
 from symepi.algebra.trees import ZERO, Substitution, by_name, is_negated, negated, size, symbols_in
 from symepi.analysis.disease_free_blocks import Block, Candidate, Level, Uninfected, candidates, uninfected
@@ -155,11 +155,13 @@ def positive_if(expr: sp.Expr, domain: Domain) -> list[sp.Basic]:
     if not doubtful:
         return [sp.false] * (flips % 2)
     rest = negated(sp.Mul(*doubtful)) if flips % 2 else sp.Mul(*doubtful)
-    terms = sp.Add.make_args(rest)
+    terms = split(rest, is_complement)
+    if len(terms) > 4 or len(doubtful) > 1:
+        terms = sp.Add.make_args(rest)
     return [
         sp.Gt(
-            sp.Add(*(t for t in terms if not is_negated(t))),
-            sp.Add(*(-t for t in terms if is_negated(t))),
+            collect(sp.Add(*(t for t in terms if not is_negated(t)))),
+            collect(sp.Add(*(-t for t in terms if is_negated(t)))),
             evaluate=False,
         )
     ]

@@ -7,11 +7,10 @@ import sympy as sp
 from flint import fmpq
 
 from symepi.algebra.evaluate import Point, exact, to_float
-from symepi.algebra.linear import restricted
 from symepi.algebra.spectra import float_matrix
 from symepi.analysis.baseline import Baseline, baseline
+from symepi.analysis.centre_formulas import healthy_rows
 from symepi.analysis.crossing import Dial
-from symepi.analysis.invariants import invariants
 from symepi.analysis.linearisation import linearise
 from symepi.errors import SymepiError
 from symepi.model.sentence import say
@@ -28,6 +27,12 @@ class Centre:
     a: float
     b: float
     direction: Direction
+
+    def scaled(self, right: sp.Symbol, left: sp.Symbol) -> "Centre":
+        """The same, with these entries of the vectors set to 1."""
+        w, v = self.right[right], self.left[left]
+        vectors = {x: e / w for x, e in self.right.items()}, {x: e / v for x, e in self.left.items()}
+        return Centre(*vectors, self.a / (v * w * w), self.b / (v * w), self.direction)
 
 
 def no_branch() -> SymepiError:
@@ -91,11 +96,9 @@ def _whole_vector(base: Baseline, infected: dict[sp.Symbol, float]) -> dict[sp.S
     """The uninfected entries of the right null vector, which leave every conserved sum as it is."""
     import numpy as np
 
-    system, linear = base.system, linearise(base.state)
-    healthy = [x for x in system.active if x not in infected]
-    rows = {x: row for x, row in restricted(linear.jacobian, system.active).items() if x in healthy}
-    for state, weights in invariants(system).items():
-        rows[state if state in rows else next((x for x in weights if x in rows), state)] = dict(weights)
+    linear = linearise(base.state)
+    rows = healthy_rows(linear)
+    healthy = list(rows)
     matrix, count = float_matrix(rows, base.point(linear.parts), [*healthy, *infected]), len(healthy)
     square, pull = matrix[:count, :count], -matrix[:count, count:] @ np.array(list(infected.values()))
     scale = np.abs(square).max(axis=1, initial=0.0)

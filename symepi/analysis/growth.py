@@ -31,6 +31,13 @@ def growth_rate(model: Model) -> Formula:
     >>> se.growth_rate(se.load("sir")).expr
     beta - gamma
     """
+    result = early_growth(model)
+    warn(result.warnings)
+    return result
+
+
+def early_growth(model: Model) -> Formula:
+    """`growth_rate`, without issuing its warnings."""
     base = baseline(model)
     with at(model.place()):
         linear = linearise(base.state)
@@ -58,7 +65,6 @@ def growth_rate(model: Model) -> Formula:
         description=say("the early growth rate"),
         notes=tuple(notes),
     )
-    warn(base.warnings)
     return with_notes(result, base)
 
 

@@ -29,7 +29,7 @@ class Linearisation:
         self.exit_stem = self.parts.stem("k", "kappa", "psi", "h")
         self._totals: dict[sp.Symbol, sp.Expr] = {}
         infected, infections = self.system.infected, set(self.system.infections)
-        tangents = self._tangents(infected)
+        tangents = self.tangents(infected)
         self.F = self._matrix(tangents, infected, [(flow, flow.target, 1) for flow in self.system.infections])
         outflows = [(flow, flow.source, 1) for flow in self.system.flows]
         inflows = [(flow, flow.target, -1) for flow in self.system.flows if flow not in infections]
@@ -44,7 +44,8 @@ class Linearisation:
             except NotSmooth:
                 continue
 
-    def _tangents(self, variables: Sequence[sp.Symbol]) -> Tangents:
+    def tangents(self, variables: Sequence[sp.Symbol]) -> Tangents:
+        """Derivatives at the disease-free state."""
         return Tangents(variables, self.state.values, self.system.varying, self.domain, self._named)
 
     def _named(self, symbol: sp.Symbol, value: sp.Expr) -> sp.Expr:
@@ -87,7 +88,7 @@ class Linearisation:
     def _rates(self, rows: Sequence[sp.Symbol], columns: Sequence[sp.Symbol]) -> Sparse:
         flows = self.system.flows
         terms = [*((flow, flow.source, -1) for flow in flows), *((flow, flow.target, 1) for flow in flows)]
-        return self._matrix(self._tangents(columns), rows, terms)
+        return self._matrix(self.tangents(columns), rows, terms)
 
     @cached_property
     def growth(self) -> Sparse:

@@ -51,7 +51,7 @@ class Regime:
             if size(whole) + size(margin) <= _LONGEST and _divides(whole, margin):
                 quotient = factored(whole / margin, short_sums(*parts.needed(expr).values()) if opened else ())
                 if quotient is not None:
-                    return tidy(refolded(quotient, parts.needed(expr, self.margin)))
+                    return tidy(refolded(quotient, exit_rates(parts, self.linear)))
         return None
 
     def rewritten(self, expr: sp.Expr, parts: Parts, scale: sp.Expr = ONE) -> sp.Expr:
@@ -126,14 +126,16 @@ def _times(expr: sp.Expr, factor: sp.Expr) -> sp.Expr:
     return factor if expr == 1 else sp.Mul(*sp.Mul.make_args(expr), factor)
 
 
-def _opened(expr: sp.Expr, parts: Parts, linear: Linearisation, wholly: bool) -> sp.Expr:
-    """The expression written out, wholly or but for the exit rates that hold only parameters."""
-    needed = parts.needed(expr)
+def exit_rates(parts: Parts, linear: Linearisation) -> dict[sp.Symbol, sp.Expr]:
+    """The named exit rates that hold only parameters."""
     stem = f"{linear.exit_stem}_"
-    kept = {
-        s for s, e in needed.items() if not wholly and s.name.startswith(stem) and symbols_in(e).isdisjoint(parts.known)
-    }
-    return written_out(expr, {s: e for s, e in needed.items() if s not in kept})
+    return {s: e for s, e in parts.known.items() if s.name.startswith(stem) and symbols_in(e).isdisjoint(parts.known)}
+
+
+def _opened(expr: sp.Expr, parts: Parts, linear: Linearisation, wholly: bool) -> sp.Expr:
+    """The expression written out, wholly or but for the exit rates."""
+    kept = {} if wholly else exit_rates(parts, linear)
+    return refolded(written_out(expr, {s: e for s, e in parts.needed(expr).items() if s not in kept}), kept)
 
 
 def _divides(expr: sp.Expr, margin: sp.Expr) -> bool:

@@ -51,12 +51,12 @@ def totals_in(equations: Mapping[sp.Symbol, sp.Expr], unknowns: Sequence[sp.Symb
 
 
 def with_totals(
-    equations: Mapping[sp.Symbol, sp.Expr], totals: Mapping[sp.Symbol, sp.Expr], summed: bool = True
+    equations: Mapping[sp.Symbol, sp.Expr], totals: Mapping[sp.Symbol, sp.Expr], others: Iterable[sp.Symbol] = ()
 ) -> Equations:
     """An equivalent system in which each total is one more unknown.
 
-    If `summed`, the first member's equation gives way to the sum of the members' equations, in which the flows
-    between them cancel.
+    The first member's equation gives way to the sum of the members' equations, if the flows between them and the
+    `others` among the unknowns cancel in it.
     """
     names = {total: symbol for symbol, total in totals.items()}
     result = {state: substitute(expr, names) for state, expr in equations.items()}
@@ -64,13 +64,13 @@ def with_totals(
     for symbol, total in totals.items():
         result[symbol] = symbol - total
         members = [state for state in equations if state in total.args]
-        if summed and len(members) == len(total.args) and used.isdisjoint(members):
+        if len(members) == len(total.args) and used.isdisjoint(members):
             first = members[0]
             terms = multiplied_out(sp.Add(*(original[state] for state in members)), members)
             if all(shape is ONE or shape in members for shape in terms):
                 rest = [collect(terms.get(x, ZERO) - terms.get(first, ZERO)) * x for x in members[1:]]
                 whole = sp.Add(terms.get(ONE, ZERO), terms.get(first, ZERO) * symbol, *rest)
-                if symbols_in(whole).isdisjoint(set(equations) - set(members)):
+                if symbols_in(whole).isdisjoint({*equations, *others} - {*members, symbol}):
                     result[first], result[symbol] = result[symbol], whole
                     used.update(members)
     return result

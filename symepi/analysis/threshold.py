@@ -15,6 +15,7 @@ from symepi.analysis.reproduction import block_route, reproduction_number, root_
 from symepi.errors import SymepiError, warn
 from symepi.model.formula import Formula
 from symepi.model.model import Model
+from symepi.model.presentation import Plotted
 from symepi.model.sentence import say
 
 Relation = Literal[">", "<"]
@@ -34,7 +35,7 @@ class Lever:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Threshold(Formula):
+class Threshold(Formula, Plotted):
     """Where R0 passes through 1. If it is not `attainable`, this is where one route does, and `reason` says more."""
 
     model: Model

@@ -1,0 +1,232 @@
+"""The equilibrium equations on one set of occupied compartments, in the forms that elimination tries in turn."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy as sp
+
+from symepi.algebra.derivatives import Tangents
+from symepi.algebra.linear import Singular, Solver, restricted
+from symepi.algebra.parts import Parts
+from symepi.algebra.support import Symbols, Zeros
+from symepi.algebra.terms import collect, common_factor, is_difference, separate, split
+from symepi.algebra.tidy import tidy
+from symepi.algebra.trees import ONE, ZERO, Substitution, is_undefined, negated, nodes, size, substitute, symbols_in
+from symepi.analysis.invariants import invariants, sampled
+from symepi.analysis.linearisation import Linearisation
+from symepi.analysis.supports import Equations, multiplied_out, name_totals, totals_in, with_totals
+from symepi.errors import TooLarge
+from symepi.model.flow import Flow, balance
+
+_MOST_FORCES = 4
+_LONGEST_INLINED = 4
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A square system in the occupied compartments and some helper unknowns, and which of them to keep for last."""
+
+    equations: Equations
+    meanings: Equations
+    """What each helper unknown stands for."""
+    lasts: tuple[sp.Symbol | None, ...]
+    own_first: bool
+    solved: Equations = field(default_factory=dict)
+    """Compartments that are in terms of the unknowns already, and so are not among them."""
+
+
+class Restricted:
+    """The system with every compartment outside `alive` at 0. The others are renamed, as S to S_star."""
+
+    def __init__(self, linear: Linearisation, alive: Symbols, stars: Equations, parts: Parts) -> None:
+        self.linear, self.system, self.parts = linear, linear.system, parts
+        self.star = Substitution({x: stars[x] if x in alive else ZERO for x in self.system.states})
+        self.unknowns = [stars[x] for x in self.system.active if x in alive]
+        self.infected = [stars[x] for x in self.system.infected if x in alive]
+        self.origin = {stars[x]: linear.state.values[x] for x in self.system.active}
+        self.keeps_origin = all(x in alive or linear.state.values[x] == 0 for x in self.system.active)
+        names = {x.name: stars[x].name for x in self.system.active if x in alive}
+        empty = Zeros(frozenset(self.system.states) - alive)
+        self.flows = [
+            Flow(names.get(flow.source or ""), names.get(flow.target or ""), self.star(flow.rate))
+            for flow in self.system.unfolded_flows
+            if not empty.vanishes(flow.rate)
+        ]
+        self.is_defined = not any(is_undefined(self.star(flow.rate)) for flow in self.system.unfolded_flows)
+        self.user_names = {self.star(self.system.unfold(s)): s.name for s in reversed(list(self.system.varying))}
+        self.conserved = {}
+        for state, weights in invariants(self.system).items():
+            level = tidy(sp.Add(*(weight * linear.state.values[x] for x, weight in weights.items())))
+            key = next((stars[x] for x in (state, *weights) if x in alive and stars[x] not in self.conserved), None)
+            if key is not None:
+                self.conserved[key] = (
+                    self.star(sp.Add(*(weight * x for x, weight in weights.items()))),
+                    self._short(level),
+                )
+            elif level != 0:
+                self.is_defined = False
+
+    def _short(self, level: sp.Expr, name: str = "N") -> sp.Expr:
+        whole = tidy(self.parts.unfold(level))
+        return whole if size(whole) <= _LONGEST_INLINED else self.parts.name(level, f"{name}_dfe")
+
+    def equations(self, flows: list[Flow] | None = None) -> Equations:
+        """The rates of change, with each conserved sum held at its level in place of one of them."""
+        rates = balance([x.name for x in self.unknowns], self.flows if flows is None else flows)
+        return dict(zip(self.unknowns, rates.values(), strict=True)) | {
+            x: total - level for x, (total, level) in self.conserved.items()
+        }
+
+    @cached_property
+    def _fixed(self) -> tuple[Equations, Equations]:
+        """The totals that the infection cannot move, with their values; and equations that may stand for others.
+
+        A total is fixed if it follows from combinations of the equations in which every product cancels. The
+        disease-free state solves those too, so it gives the value.
+        """
+        equations = self.equations()
+        rows = {
+            x: {s: c for s, c in multiplied_out(e, self.unknowns).items() if s is not ONE} for x, e in equations.items()
+        }
+        values, swaps = {}, {}
+
+        def rank(*tried: dict[sp.Expr, sp.Expr]) -> int:
+            matrix = sampled(tried, self.parts)
+            return -1 if matrix is None else int(matrix.rank())
+
+        for total in totals_in(equations, self.unknowns) if self.keeps_origin else ():
+            own, full = dict.fromkeys(total.args, ONE), rank(*rows.values())
+            if (full > 0 and rank(*rows.values(), own) == full) or self._has_one_size(total, equations):
+                values[total] = self._short(substitute(total, self.origin), self.user_names.get(total, "N"))
+                free = [x for x in self.unknowns if x in own and x not in swaps]
+                key = next(
+                    (
+                        x
+                        for x in free
+                        if self._has_one_size(total, equations) or rank(*(rows | {x: own}).values()) == full
+                    ),
+                    None,
+                )
+                if key is not None:
+                    swaps[key], rows[key] = total - values[total], own
+        return values, swaps
+
+    def _has_one_size(self, total: sp.Expr, equations: Equations) -> bool:
+        """Whether the total obeys an equation of its own that has one positive root, as under logistic growth."""
+        symbol = sp.Dummy("total")
+        own = with_totals(equations, {symbol: total})[symbol]
+        if not symbols_in(own).isdisjoint(self.unknowns) or substitute(total, self.origin) == 0:
+            return False
+        terms = multiplied_out(own, [symbol])
+        signs = {self.linear.domain.sign(terms.get(shape, ZERO)) for shape in (ONE, symbol**2)}
+        return terms.keys() <= {ONE, symbol, symbol**2} and (len(terms) == 2 or signs == {1, -1})
+
+    @cached_property
+    def _prepared(self) -> tuple[list[Flow], Equations, list[Flow], Equations]:
+        """The flows with the fixed totals put in, the other totals, and the flows again with the forces named."""
+        put = Substitution(self._fixed[0])
+        flows = [replace(flow, rate=put(flow.rate)) for flow in self.flows]
+        equations = self.equations(flows)
+        below = {n.base for n in nodes(*equations.values()) if n.is_Pow}
+        useful = [
+            total
+            for total in totals_in(equations, self.unknowns)
+            if any(base.has(total) for base in below) or all(equations[member].has(total) for member in total.args)
+        ]
+        totals = name_totals(useful, self.user_names, self.parts, "_star")
+        return flows, totals, *self._with_forces(flows, totals)
+
+    @property
+    def helpers(self) -> set[sp.Symbol]:
+        """The totals and the forces of infection."""
+        return {*self._prepared[1], *self._prepared[3]}
+
+    def _named(self, equations: Equations) -> Equations:
+        moving = frozenset((*self.unknowns, *self.helpers))
+        return equations | {x: self._with_exit_rate(x, equations[x], moving) for x in self.unknowns}
+
+    @cached_property
+    def balances(self) -> Equations:
+        """Each compartment's own equation, in the helper unknowns and with its exit rate named."""
+        _, totals, forced, _ = self._prepared
+        named = Substitution({total: symbol for symbol, total in totals.items()})
+        rates = balance([x.name for x in self.unknowns], forced).values()
+        return self._named({x: named(rate) for x, rate in zip(self.unknowns, rates, strict=True)})
+
+    def attempts(self) -> Iterator[Attempt]:
+        """First as an author would: in the force of infection, with the exit rates named."""
+        swaps, (flows, totals, forced, forces) = self._fixed[1], self._prepared
+        if (first := self._linear()) is not None:
+            yield first
+        for named in (True, False):
+            for uses_forces in (False, True) if forces else (False,):
+                helpers = {**totals, **(forces if uses_forces else {})}
+                equations = with_totals(self.equations(forced if uses_forces else flows) | swaps, totals, helpers)
+                equations |= {symbol: symbol - force for symbol, force in helpers.items() if symbol in forces}
+                lasts = [*forces][:2] if uses_forces else self.infected[-1:]
+                yield Attempt(self._named(equations) if named else equations, helpers, (*lasts, None), uses_forces)
+
+    def _linear(self) -> Attempt | None:
+        """With the helpers held as symbols the system is linear, or is so once one more compartment is held."""
+        _, totals, _, forces = self._prepared
+        equations = self.balances | {x: total - level for x, (total, level) in self.conserved.items()}
+        slopes = Tangents(self.unknowns)
+        matrix = {x: {c: negated(e) for c, e in slopes.gradient(expr).items()} for x, expr in equations.items()}
+        for held in ([], *([x] for x in self.infected[:3])):
+            free = [x for x in self.unknowns if x not in held]
+            square = restricted(matrix, free)
+            if all(symbols_in(entry).isdisjoint(free) for row in square.values() for entry in row.values()):
+                origin = Substitution(dict.fromkeys(free, ZERO))
+                try:
+                    solved = Solver(square, self.parts).solve({x: origin(equations[x]) for x in free})
+                except (Singular, TooLarge):
+                    return None
+                if len(solved) < len(free):
+                    return None
+                put, helpers = Substitution(solved), {**totals, **forces}
+                left = {symbol: symbol - put(e) for symbol, e in helpers.items()} | {x: put(equations[x]) for x in held}
+                return Attempt(left, helpers, (*[*forces][:2], None), True, solved) if left else None
+        return None
+
+    def _with_forces(self, flows: list[Flow], totals: Equations) -> tuple[list[Flow], Equations]:
+        """The flows with each force of infection as an unknown. Forces that are proportional share one."""
+        named = Substitution({total: symbol for symbol, total in totals.items()})
+        moving = {*self.unknowns, *totals}
+        groups: dict[sp.Expr, dict[int, sp.Expr]] = defaultdict(dict)
+        for i, flow in enumerate(flows):
+            source = sp.Symbol(flow.source or "")
+            if flow.target is not None and sp.Symbol(flow.target) in self.infected and source not in self.infected:
+                rate = collect(named(flow.rate))
+                coefficient, shape = separate(rate / source, moving)
+                if source in sp.Mul.make_args(rate) and Zeros(frozenset(self.infected)).vanishes(shape):
+                    groups[shape][i] = coefficient
+        forced, forces = list(flows), {}
+        stem = self.parts.stem("lambda", "Lambda", "phi", "varphi")
+        for number, (shape, members) in enumerate(groups.items() if len(groups) <= _MOST_FORCES else (), 1):
+            scale = common_factor(list(members.values()))
+            own = next(
+                (
+                    name
+                    for e, name in self.user_names.items()
+                    if collect(named(substitute(e, self._fixed[0]))) == scale * shape
+                ),
+                None,
+            )
+            symbol = self.parts.fresh(f"{own or stem + f'_{number}' * (len(groups) > 1)}_star")
+            forces[symbol] = scale * shape
+            for i, coefficient in members.items():
+                forced[i] = replace(flows[i], rate=coefficient / scale * symbol * sp.Symbol(flows[i].source))
+        return forced, forces
+
+    def _with_exit_rate(self, state: sp.Symbol, equation: sp.Expr, moving: Symbols) -> sp.Expr:
+        """The equation with the constant rates at which its compartment is left under one name."""
+        terms = split(equation, lambda bracket: is_difference(bracket) and symbols_in(bracket).isdisjoint(moving))
+        own = [term for term in terms if separate(term, moving)[1] == state]
+        rate = tidy(negated(sp.Add(*(term / state for term in own))))
+        if not rate.is_Add or self.linear.domain.over(self.parts).sign(rate) != 1:
+            return equation
+        return sp.Add(
+            *(term for term in terms if term not in own), -self.parts.number(rate, self.linear.exit_stem) * state
+        )

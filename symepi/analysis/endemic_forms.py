@@ -1,0 +1,117 @@
+"""The endemic equilibria in general: for each set of occupied compartments, a chain that hangs on at most one root."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import sympy as sp
+from flint import fmpq_poly
+
+from symepi.algebra.elimination import Chain, Elimination
+from symepi.algebra.parts import Parts
+from symepi.algebra.signs import Domain
+from symepi.algebra.support import Symbols
+from symepi.algebra.trees import size, symbols_in
+from symepi.analysis.endemic_equations import Attempt, Restricted
+from symepi.analysis.linearisation import Linearisation
+from symepi.analysis.reduction import Reduction
+from symepi.analysis.regimes import Regime, regimes
+from symepi.analysis.supports import Equations, supports
+from symepi.errors import TooLarge
+
+_MOST_UNKNOWNS = 110
+_MOST_RETRIED = 20
+"""Past this many unknowns, only the first form of the equations is tried."""
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """The equilibria at which just the compartments `alive` are occupied."""
+
+    alive: Symbols
+    restricted: Restricted
+    chains: Sequence[Chain] | None
+    """None if elimination was out of reach."""
+    meanings: Equations
+    elimination: Elimination | None
+
+
+@dataclass(frozen=True, eq=False)
+class Forms:
+    """All the pieces, over the parts that they share."""
+
+    linear: Linearisation
+    parts: Parts
+    domain: Domain
+    stars: Equations
+    regimes: Sequence[Regime]
+    pieces: tuple[Piece, ...]
+    is_exhaustive: bool
+    """Whether every set of compartments that could be occupied was tried."""
+
+
+def is_transcendental(chain: Chain) -> bool:
+    """Whether the last equation holds its unknown in another way than as a power."""
+    return any(not symbols_in(c).isdisjoint(chain.free) for c in chain.coefficients or ())
+
+
+@lru_cache(maxsize=32)
+def endemic_forms(linear: Linearisation, reduction: Reduction) -> Forms:
+    """Eliminate on every set of compartments that holds an infected one and feeds none outside it."""
+    system, parts = linear.system, reduction.parts.copy()
+    routes = regimes(linear, reduction, parts)
+    stars = {state: parts.fresh(f"{state}_star") for state in system.states}
+    try:
+        if len(system.active) > _MOST_UNKNOWNS:
+            raise TooLarge("too many compartments")
+        found, exhaustive = supports(system.active, system.accumulators, system.unfolded_flows), True
+    except TooLarge:
+        found, exhaustive = [frozenset(system.active)], False
+    pieces = []
+    for alive in found:
+        reserved = set(parts.taken)
+        if not alive.isdisjoint(system.infected) and (restricted := Restricted(linear, alive, stars, parts)).is_defined:
+            pieces.append(_piece(alive, restricted, linear.domain))
+        # The helper unknowns of one piece, such as its force of infection, may have the same names in the next.
+        parts.taken = reserved | {symbol.name for symbol in parts.known}
+    parts.taken |= {symbol.name for piece in pieces for symbol in piece.meanings}
+    return Forms(linear, parts, linear.domain.over(parts), stars, routes, tuple(pieces), exhaustive)
+
+
+def _piece(alive: Symbols, restricted: Restricted, domain: Domain) -> Piece:
+    best: tuple[tuple[object, ...], Piece] | None = None
+    tried: list[tuple[Attempt, Elimination]] = []
+
+    def attempt(form: Attempt, system: Elimination, last: sp.Symbol | None, divide: bool = False) -> bool:
+        nonlocal best
+        try:
+            chains = [
+                replace(c, steps=(*c.steps, *form.solved.items())) for c in system.chains(last, form.own_first, divide)
+            ]
+        except TooLarge:
+            return False
+        final = all(chain.safe and _is_irreducible(chain, restricted.parts) for chain in chains)
+        degree = sum(9 if is_transcendental(c) else len(c.coefficients or ()) for c in chains)
+        score = (not final, degree, sum(size(step) for chain in chains for _, step in chain.steps))
+        if best is None or score < best[0]:
+            best = score, Piece(alive, restricted, chains, form.meanings, system)
+        return final
+
+    for form in restricted.attempts() if len(alive) <= _MOST_UNKNOWNS else ():
+        try:
+            tried.append((form, Elimination(form.equations, list(form.equations), domain.over(restricted.parts))))
+        except (TooLarge, ZeroDivisionError):
+            continue
+        if any(attempt(*tried[-1], last) for last in form.lasts) or len(alive) > _MOST_RETRIED:
+            break
+    if best is None and len(alive) <= _MOST_RETRIED // 2:
+        for form, system in tried[:2]:
+            attempt(form, system, form.lasts[0], divide=True)
+    return best[1] if best else Piece(alive, restricted, None, {}, None)
+
+
+def _is_irreducible(chain: Chain, parts: Parts) -> bool:
+    """A polynomial that is irreducible at one point has no factor that its named parts hide."""
+    if chain.coefficients is None or is_transcendental(chain) or (values := parts.sample(*chain.coefficients)) is None:
+        return True
+    return [power for _, power in fmpq_poly(values).factor()[1]] == [1]

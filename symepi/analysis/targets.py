@@ -1,0 +1,145 @@
+"""The effort needed when control is aimed at some types of host only (Roberts and Heesterbeek 2003)."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import sympy as sp
+
+from symepi.algebra.graph import reachable
+from symepi.algebra.parts import Parts
+from symepi.algebra.trees import ONE
+from symepi.analysis.assumptions import assumptions
+from symepi.analysis.disease_free_blocks import uninfected
+from symepi.analysis.next_generation import prepare
+from symepi.analysis.reproduction import reproduction_number
+from symepi.errors import SymepiError, suggestion, warn
+from symepi.model.flow import Flow
+from symepi.model.formula import Formula
+from symepi.model.model import Model
+from symepi.model.sentence import say
+
+Types = str | sp.Symbol | Iterable[str | sp.Symbol]
+
+
+def type_reproduction(model: Model, types: Types) -> Formula:
+    """The infections of the given types that one of them causes, directly or through any chain of other types.
+
+    It is the spectral radius of F_T (V - F_O)^-1, where F_T holds the infections of those types and F_O the rest, and
+    it is on the same side of 1 as R0. A type is named by any of its compartments. There is no such number if the
+    other types keep the disease going by themselves.
+
+    >>> import symepi as se
+    >>> model = se.load("dengue")
+    >>> round(se.type_reproduction(model, "H_e").value / se.r0(model).value ** 2, 9)
+    1.0
+    """
+    result = _targeted(model, _flows_of(model, types))
+    warn(result.warnings)
+    return result
+
+
+def _flows_of(model: Model, types: Types) -> list[Flow]:
+    system = prepare(model)[0].system
+    infections, moves = [flow for flow in model.flows if flow.is_infection(model.infected)], uninfected(system).moves
+    inside = {x: [y for y in targets if y in system.infected] for x, targets in moves.items()}
+    chosen = []
+    for name in map(str, [types] if isinstance(types, str | sp.Symbol) else types):
+        if name not in model.compartments:
+            raise SymepiError(f"{name} is not a compartment.{suggestion(name, model.compartments)}")
+        direct = [flow for flow in infections if name in (flow.source, flow.target)]
+        if not (
+            found := direct or [f for f in infections if sp.Symbol(name) in reachable([sp.Symbol(f.target)], inside)]
+        ):
+            entries = dict.fromkeys(flow.target or "" for flow in infections)
+            raise SymepiError(f"no new infection leads to {name}, so it is no type of host.{suggestion('', entries)}")
+        chosen += found
+    if not chosen:
+        raise SymepiError("name at least one type, by one of its compartments.")
+    return chosen
+
+
+def _targeted(model: Model, flows: list[Flow]) -> Formula:
+    """R0 of the same equations, with every other infection counted as a transition."""
+    names = tuple(dict.fromkeys(sp.Symbol(flow.target) for flow in flows))
+    others = [flow for flow in model.flows if flow.is_infection(model.infected) and flow not in flows]
+    split = (
+        model.replace(
+            flows=[replace(f, kind="transition") if f in others else f for f in model.flows], infected=model.infected
+        )
+        if others
+        else model
+    )
+    reservoir = say(
+        "The other types keep the disease going by themselves, so no control of {names} alone can stop it.", names=names
+    )
+    try:
+        base, linear, reduction = prepare(split)
+    except SymepiError:
+        raise SymepiError(reservoir, model.place()) from None
+    if others and assumptions(base, linear, prove=False)[4].status == "fails" and base.is_equilibrium:
+        raise SymepiError(reservoir, model.place())
+    whole = reproduction_number(split)
+    parts, solver = reduction.parts, reduction.solver
+    pivots = [p for p in solver.pivots if reduction.domain.sign(p) is None] if others and solver else []
+    conditions = (*whole.conditions, *(sp.Gt(pivot, 0, evaluate=False) for pivot in pivots))
+    return base.formula(
+        parts.copy().fresh("T", "T_type").name,
+        whole.compact,
+        parts,
+        value=whole.value,
+        conditions=conditions,
+        implicit=whole.implicit,
+        variable=whole.variable,
+        description=say("the type reproduction number of {names}", names=names),
+        notes=base.notes,
+        warnings=whole.warnings,
+    )
+
+
+def herd_immunity(model: Model, types: Types | None = None) -> Formula:
+    """The share 1 - 1/T of the susceptibles that must be made immune, where T is their type reproduction number.
+
+    With no `types`, everyone who can be infected is meant, and T is R0. Where hosts and vectors only infect each
+    other, the first population is meant. The share is negative if no immunity is needed.
+
+    >>> import symepi as se
+    >>> se.herd_immunity(se.load("sir")).expr
+    1 - gamma/beta
+    """
+    base, _, reduction = prepare(model)
+    notes = []
+    if types is not None:
+        flows = _flows_of(model, types)
+    else:
+        flows = [f for f in model.flows if f.is_infection(model.infected) and f.source not in model.infected]
+        groups = uninfected(base.system).populations
+        first = groups[sp.Symbol(flows[0].target)] if flows else ()
+        if any(root.method == "cycle" for root in reduction.roots):
+            flows = [flow for flow in flows if sp.Symbol(flow.target) in first]
+        elif any(sp.Symbol(flow.target) not in first for flow in flows):
+            notes.append(
+                say(
+                    "The same share is made immune in every population, vectors included. Name the types to aim at some only."
+                )
+            )
+    number = _targeted(model, flows)
+    parts = Parts((*base.system.taken,), number.where)
+    symbol = parts.fresh("R0" if len(flows) == len(base.system.infections) else number.name)
+    if number.compact is not None and number.compact != 0:
+        parts.assign(symbol, number.compact)
+    if number.value is not None and number.value <= 1:
+        notes.append(say("R0 is not above 1, so no immunity is needed."))
+    targets = tuple(dict.fromkeys(sp.Symbol(flow.source or flow.target) for flow in flows))
+    result = replace(
+        number,
+        name=parts.fresh("p_c", "h_c").name,
+        compact=ONE - 1 / symbol if symbol in parts.known else None,
+        where=parts.known,
+        value=1 - 1 / number.value if number.value else None,
+        implicit=None,
+        variable=None,
+        description=say("the share of {names} that must be immune", names=targets),
+        notes=(*notes, *number.notes),
+    )
+    warn(result.warnings)
+    return result
