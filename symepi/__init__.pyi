@@ -20,7 +20,6 @@ from .model.flow import Flow as Flow
 from .model.formula import Formula as Formula
 from .model.model import Model as Model
 from .model.stages import erlang as erlang
-from .model.stratify import stratify as stratify
 from .numerics.compile import rhs as rhs
 from .numerics.control import optimal_control as optimal_control
 from .numerics.estimators import fit_growth as fit_growth
@@ -37,6 +36,7 @@ from .reading.catalogue import catalogue as catalogue
 from .reading.data import read_data as read_data
 from .reading.load import load as load
 from .reading.load import parse as parse
+from .reading.structure import stratify as stratify
 from .writing.convert import convert as convert
 from .writing.figures.parameters import plot_phase_plane as plot_phase_plane
 from .writing.figures.parameters import plot_region as plot_region

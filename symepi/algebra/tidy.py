@@ -15,6 +15,7 @@ from symepi.errors import TooLarge
 _LONGEST = 200
 """The size past which an expression is left as it is."""
 _MOST_TERMS = 400
+_MOST_COMPARED = 24
 
 
 @lru_cache(maxsize=1 << 12)
@@ -110,11 +111,11 @@ def _with_brackets(field: Field, poly: Polynomial, brackets: list[tuple[sp.Expr,
                 remainder = poly - key * quotient
                 if len(quotient) + len(remainder) < fewest and not quotient.is_constant():
                     best, fewest = (bracket, quotient, remainder), len(quotient) + len(remainder)
-    plain = collect(field.write(poly))
     if best is None:
-        return plain
+        return collect(field.write(poly))
     quotient, remainder = (_write(field, part, brackets, level + 1) for part in best[1:])
-    return min(collect(sp.Mul(best[0], *sp.Mul.make_args(quotient)) + remainder), plain, key=size)
+    grouped = sp.Mul(best[0], *sp.Mul.make_args(quotient)) + remainder
+    return grouped if len(poly) > _MOST_COMPARED else min(collect(grouped), collect(field.write(poly)), key=size)
 
 
 def refolded(expr: sp.Expr, parts: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:

@@ -213,6 +213,11 @@ class Model(Displayed):
         """The exact stored value of each parameter that has one."""
         return Names((name, p.exact) for name, p in self.parameters.items() if p.exact is not None)
 
+    @property
+    def declaration(self) -> dict[str, Any]:
+        """The arguments of `Model` that declare this model."""
+        return self._declared.arguments()
+
     def unfold(self, expr: sp.Basic) -> sp.Expr:
         """The expression with the model's definitions substituted."""
         return self._dynamics.unfold(expr)

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from pathlib import Path
 from typing import Any
 
 from symepi import limits
@@ -12,6 +13,7 @@ FORMAT = 1
 KEYS = (
     *("format", "name", "description", "source", "time_unit", "compartments", "infected", "flows", "feasible"),
     *("events", "equations", "definitions", "parameters", "initial", "disease_free", "scenarios", "notation"),
+    *("erlang", "stratify"),
 )
 _LISTS = ("flows", "infected", "feasible", "compartments")
 _TOKEN = re.compile(
@@ -86,8 +88,8 @@ def _places(text: str, file: str) -> dict[KeyPath, Place]:
     return places
 
 
-def read_toml(text: str, file: str, infected: Any = None) -> Model:
-    """The model that a TOML text declares."""
+def read_toml(text: str, file: str, infected: Any = None, folder: Path | None = None) -> Model:
+    """The model that a TOML text declares. It may name files in `folder`, if that is given."""
     table, places = read_table(text, file)
     for key, entry in table.items():
         if key not in KEYS:
@@ -95,12 +97,23 @@ def read_toml(text: str, file: str, infected: Any = None) -> Model:
                 f"{quoted(key)} is not a key of a model file.{suggestion(key, KEYS)}", places.get((key,), places[()])
             )
         for inner in _LISTS:
-            if isinstance(entry, dict) and isinstance(entry.get(inner), list) and inner not in table:
+            if (
+                key != "stratify"
+                and isinstance(entry, dict)
+                and isinstance(entry.get(inner), list)
+                and inner not in table
+            ):
                 message = f"{inner} stands under [{key}], so it is read as part of that. Move it above all tables."
                 raise SymepiError(message, places.get((key, inner), places[()]))
     if (version := table.pop("format", FORMAT)) != FORMAT:
         message = f"the file is in format {quoted(version)}, and this symepi reads format {FORMAT}. Upgrade symepi."
         raise SymepiError(message, places.get(("format",)))
+    stages, strata = table.pop("erlang", {}), table.pop("stratify", [])
+    if stages or strata:
+        from symepi.reading.structure import with_structure
+
+        model = with_structure(Model(**table, places=places), stages, strata, places, folder)
+        return model if infected is None else model.replace(infected=infected)
     if infected is not None:
         table["infected"] = infected
         places.pop(("infected",), None)

@@ -1,0 +1,98 @@
+"""Groups and stages as a user asks for them, from Python or in a model file."""
+
+import inspect
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from symepi.errors import Place, SymepiError, at, quoted, suggestion
+from symepi.model.model import Model
+from symepi.model.stages import erlang
+from symepi.model.stratify import Table, read_groups, stratified
+
+
+def stratify(
+    model: Model,
+    groups: Iterable[object] | int,
+    *,
+    compartments: Iterable[Any] | None = None,
+    parameters: Table | Sequence[Any] | None = None,
+    contacts: Any = "homogeneous",
+    activity: Any = None,
+    ageing: Any = None,
+    moves: Iterable[str] = (),
+    births: Iterable[object] | None = None,
+    shares: Any = None,
+    initial: Table | None = None,
+    joint: str = "_",
+) -> Model:
+    """Copy a model over groups. The force on group i is the sum over j of C_ij times the model's force in group j.
+
+    - `compartments`: those to copy; by default all. S becomes S_child, and I_A becomes I_A + `joint` + child.
+    - `parameters`: for each that differs by group, a list of values or a table by group. A single value sets a
+      shared parameter.
+    - `contacts`: a matrix of numbers or expressions, the path of a CSV file, "symbolic", "within" (no infection
+      between groups), "proportionate" (by each group's `activity`), or "homogeneous" (the groups mix as one).
+    - `ageing`: the rate from each group to the next, or a list of them. Births then enter the first group.
+    - `moves`: other moves for each individual, as "north -> south : m", or "north -> south : m [S, R]" for some.
+    - `births`: the groups that inflows from outside enter.
+    - `shares`, `initial`: how the initial values are shared out, or the values by group.
+
+    >>> import symepi as se
+    >>> model = se.stratify(se.load("seir"), ["young", "old"], contacts=[[1, 0.5], [0.5, 0.25]])
+    >>> model.infected
+    ('E_young', 'I_young', 'E_old', 'I_old')
+    """
+    arguments = dict(locals())
+    if _is_path(contacts):
+        from symepi.reading.contacts import read_contacts
+
+        arguments["contacts"] = read_contacts(contacts, read_groups(groups))
+    return stratified(**arguments)
+
+
+def _is_path(contacts: object) -> bool:
+    return isinstance(contacts, PathLike) or (isinstance(contacts, str) and bool(Path(contacts).suffix))
+
+
+def with_structure(
+    model: Model, stages: Any, strata: Any, places: Mapping[tuple[str | int, ...], Place], folder: Path | None
+) -> Model:
+    """Apply a model file's [erlang] and [stratify] tables. It may name other files only if `folder` is given."""
+    with at(places.get(("erlang",), places[()]), "[erlang]"):
+        if not isinstance(stages, Mapping):
+            raise SymepiError("give the number of stages of each compartment, as in E = 3.")
+        for name, entry in stages.items():
+            keys = _checked(entry if isinstance(entry, Mapping) else {"stages": entry}, ("stages", "clock"))
+            model = erlang(model, name, **keys)
+    for entry in strata if isinstance(strata, list) else [strata]:
+        with at(places.get(("stratify",), places[()]), "[stratify]"):
+            keys = _checked(entry, list(inspect.signature(stratify).parameters)[1:])
+            if _is_path(keys.get("contacts")):
+                if folder is None:
+                    raise SymepiError(
+                        f"it names the file {quoted(keys['contacts'])}. Allow that with --read-files, or read_files=True."
+                    )
+                keys["contacts"] = folder / keys["contacts"]
+            for key in ("compartments", "moves", "births"):
+                if not isinstance(keys.get(key, []), list):
+                    raise SymepiError(f"{key} must be a list, in square brackets.")
+            if (
+                not isinstance(keys.get("joint", ""), str)
+                or not isinstance(keys.get("initial", {}), Mapping)
+                or not isinstance(keys.get("parameters", []), Mapping | list)
+            ):
+                raise SymepiError("joint must be text, and parameters and initial must be tables.")
+            model = stratify(model, **keys)
+    return model
+
+
+def _checked(entry: Any, keys: Sequence[str]) -> dict[str, Any]:
+    """A table that holds the first of the keys, and none that is unknown."""
+    if not isinstance(entry, Mapping) or keys[0] not in entry:
+        raise SymepiError(f"it must be a table that gives {keys[0]}.")
+    for key in entry:
+        if key not in keys:
+            raise SymepiError(f"{quoted(key)} is not a key here.{suggestion(key, keys)}")
+    return dict(entry)
