@@ -9,6 +9,10 @@ DIGITS = 1000
 COMPARTMENTS = 2000
 EXPRESSION_NODES = 200_000
 """The size of one expression once its definitions are substituted."""
+JUMPS = 20_000
+"""The jumps and events in one simulation."""
+SOLVER_STEPS = 2_000_000
+OUTPUT_TIMES = 2_000_000
 
 # Past one of these, an analysis gives numbers in place of a closed form, and says so.
 POLYNOMIAL_TERMS = 20_000

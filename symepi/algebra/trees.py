@@ -128,7 +128,8 @@ def is_undefined(expr: sp.Basic) -> bool:
 
 def is_negated(term: sp.Expr) -> bool:
     """Whether the term is written with a minus sign in front."""
-    return bool(term.as_coeff_Mul()[0] < 0)
+    number = term.args[0] if term.is_Mul else term
+    return bool(number.p < 0 if number.is_Rational else number.is_Number and number.is_negative)
 
 
 def negated(expr: sp.Expr) -> sp.Expr:

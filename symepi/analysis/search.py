@@ -8,12 +8,14 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mat
 
+from symepi.algebra.compiled import compile_function
 from symepi.algebra.derivatives import Tangents
 from symepi.algebra.evaluate import NoValue, Point, exact, to_float
+from symepi.algebra.parts import Parts, written_out
 from symepi.algebra.polynomials import field_in
 from symepi.algebra.rational import coefficients
 from symepi.algebra.spectra import exact_matrix, real_roots
-from symepi.algebra.trees import symbols_in
+from symepi.algebra.trees import by_name, symbols_in
 
 Solution = dict[sp.Symbol, fmpq]
 _STARTS = 60
@@ -78,7 +80,17 @@ def roots_of(equation: sp.Expr, unknown: sp.Symbol, point: Point) -> tuple[list[
     if not any(unknown in symbols_in(variable) for variable in field.variables[1:]):
         values = [point(field.write(c)) for c in coefficients(field.read(equation).top, 0)]
         return [root for root in real_roots(values) if root > 0], any(value != 0 for value in values)
-    found = scan(lambda x: point.moved({unknown: x}).value(equation), decades(1.0, 14, 12))
+    whole = written_out(equation, Parts((), point.definitions).depending_on([unknown]))
+    others = by_name(symbols_in(whole) - {unknown})
+    function, constants = compile_function((whole,), (unknown, *others)), [to_float(point(s)) for s in others]
+
+    def residual(x: float) -> float | None:
+        try:
+            return float(function(x, *constants)[0])
+        except (ArithmeticError, ValueError):
+            return None
+
+    found = scan(residual, decades(1.0, 16, 40))
     return [exact(root) for root in found], False
 
 
@@ -111,15 +123,13 @@ def _multistart(
 ) -> list[Solution]:
     import numpy as np
 
-    from symepi.algebra.compiled import compile_scalar
-
     unknowns = list(equations)
     position = {x: i for i, x in enumerate(unknowns)}
     entries = [(position[r], position[c], entry) for r, row in jacobian.items() for c, entry in row.items()]
     rows, columns = [e[0] for e in entries], [e[1] for e in entries]
     exprs = (*equations.values(), *(e[2] for e in entries))
     others = sorted(frozenset().union(*map(symbols_in, exprs)) - set(unknowns), key=str)
-    function, constants = compile_scalar(exprs, (*unknowns, *others)), [to_float(point(s)) for s in others]
+    function, constants = compile_function(exprs, (*unknowns, *others)), [to_float(point(s)) for s in others]
 
     def linearised(state: Any) -> tuple[Any, Any]:
         values = np.array(function(*state.tolist(), *constants), dtype=float)

@@ -15,6 +15,8 @@ class Event:
 
     trigger: sp.Basic
     assignments: tuple[tuple[str, sp.Expr], ...]
+    fires_at_start: bool = True
+    """Whether a trigger that is true at time 0 counts as having just turned so."""
 
     def expressions(self) -> tuple[sp.Basic, ...]:
         """Everything in it that can hold a name."""
@@ -25,7 +27,11 @@ def read_event(entry: object) -> Event:
     """An event, from `{when = "I > 100", set = {beta = "beta/2"}}`."""
     if isinstance(entry, Event):
         return entry
-    if not isinstance(entry, Mapping) or set(entry) != {"when", "set"} or not isinstance(entry["set"], Mapping):
+    if (
+        not isinstance(entry, Mapping)
+        or set(entry) - {"at_start"} != {"when", "set"}
+        or not isinstance(entry["set"], Mapping)
+    ):
         raise SymepiError('write an event as { when = "t >= 30", set = { beta = 0.1 } }.')
     changes = tuple((parse_name(name), parse_expression(value)) for name, value in entry["set"].items())
-    return Event(parse_condition(entry["when"]), changes)
+    return Event(parse_condition(entry["when"]), changes, bool(entry.get("at_start", True)))

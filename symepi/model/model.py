@@ -73,6 +73,10 @@ class Model(Displayed):
         return isinstance(other, Model) and self._declared == other._declared
 
     def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
         return hash(self._declared)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
@@ -53,7 +54,7 @@ class Parameter:
     latex: str = ""
     schedule: Schedule | None = None
 
-    @property
+    @cached_property
     def value(self) -> float | None:
         """The stored value."""
         return None if self.exact is None else to_float(exact(self.exact))

@@ -1,7 +1,15 @@
 """Lets a result show itself. This is the only module below the writing layer that calls into it."""
 
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from typing import Any
+
+
+def save_table(path: str | PathLike[str], header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Write a CSV file."""
+    from symepi.writing.files import write_csv
+
+    write_csv(path, header, rows)
 
 
 class Displayed:

@@ -1,8 +1,10 @@
 """Output that is written whole or not at all."""
 
+import csv
+import itertools
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -31,3 +33,13 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
     """Write UTF-8 text, with the same line ends on every system."""
     with replacing(path) as scratch:
         scratch.write_bytes(text.encode("utf-8"))
+
+
+def write_csv(path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a table. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+
+    def cell(value: object) -> object:
+        return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(map(cell, row) for row in itertools.chain([header], rows))

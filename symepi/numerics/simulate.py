@@ -1,0 +1,217 @@
+"""The course of a model in time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symepi import limits
+from symepi.algebra.compiled import compile_function
+from symepi.algebra.evaluate import to_float
+from symepi.algebra.grammar import TIME, parse_expression
+from symepi.algebra.trees import by_name, symbols_in
+from symepi.errors import SymepiError, at, quoted, suggestion, warn
+from symepi.model.model import Model
+from symepi.model.presentation import Plotted, save_table
+from symepi.model.sentence import say
+from symepi.numerics.compile import Array, equations_of
+from symepi.numerics.integrate import Integration, Solution, SolverFailure, default_atol
+
+RTOL = 1e-9
+_POINTS = 401
+
+
+def infection_rates(model: Model) -> dict[str, sp.Expr]:
+    """The rate of new infections into each compartment that has any."""
+    flows = [flow for flow in model.flows if flow.is_infection(model.infected) and flow.source not in model.infected]
+    targets = dict.fromkeys(flow.target or "" for flow in flows)
+    return {name: model.unfold(sp.Add(*(flow.rate for flow in flows if flow.target == name))) for name in targets}
+
+
+def counter(name: str) -> sp.Symbol:
+    """The symbol of the cumulative infections into a compartment. No user's name can be like it."""
+    return sp.Symbol(f"cumulative {name}")
+
+
+def observable(model: Model, source: object) -> sp.Expr:
+    """An expression of the state, which may use `incidence` and `cumulative`, bare or of some compartments."""
+    rates = infection_rates(model)
+
+    def entries(symbols: tuple[sp.Basic, ...]) -> list[str]:
+        for name in map(str, symbols):
+            if name not in rates:
+                raise SymepiError(f"no new infection enters {name}.{suggestion(name, rates)}")
+        if not rates:
+            raise SymepiError("no flow of this model is a new infection.")
+        return [str(symbol) for symbol in symbols] or list(rates)
+
+    functions = {
+        "incidence": lambda *names: sp.Add(*(rates[name] for name in entries(names))),
+        "cumulative": lambda *names: sp.Add(*map(counter, entries(names))),
+    }
+    known = (*model.compartments, *model.definitions, *model.parameters)
+    with at(None, quoted(source)):
+        expr = model.unfold(parse_expression(source, functions))
+        for symbol in by_name(symbols_in(expr) - {TIME, *map(counter, rates)}):
+            if symbol.name not in known:
+                if symbol.name not in functions:
+                    raise SymepiError(
+                        f"{symbol} is not a name in this model.{suggestion(symbol.name, (*known, *functions))}"
+                    )
+                expr = expr.xreplace({symbol: functions[symbol.name]()})
+    return expr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trajectory(Plotted):
+    """A run. `run["I"]` is a compartment at each time; a definition or any expression may stand in its place."""
+
+    model: Model
+    times: Array
+    warnings: tuple[str, ...]
+    _solution: Solution
+    _grid: Array
+    _tolerances: tuple[float, Array, bool]
+    notes: tuple[str, ...] = field(default=())
+
+    @property
+    def states(self) -> Array:
+        """A row for each time, and a column for each compartment."""
+        return self._solution.states[-len(self.times) :]
+
+    @property
+    def events(self) -> tuple[tuple[float, int], ...]:
+        """The time of each event that took place, and its index among the model's."""
+        return tuple(self._solution.fired)
+
+    @property
+    def incidence(self) -> Array:
+        """The rate of new infections."""
+        return self["incidence()"]
+
+    @property
+    def cumulative(self) -> Array:
+        """The new infections since the start."""
+        return self["cumulative()"]
+
+    @cached_property
+    def _counts(self) -> dict[sp.Symbol, Array]:
+        extra = {counter(name): rate for name, rate in infection_rates(self.model).items()}
+        rtol, atol, follow = self._tolerances
+        run = Integration(
+            self.model, rtol, np.append(atol, [atol.min()] * len(extra)), follow_troughs=follow, extra=extra
+        )
+        states = run.run(np.append(initial_state(self.model), [0.0] * len(extra)), self._grid).states
+        return dict(zip(extra, states.T[-len(extra) :], strict=True))
+
+    def __getitem__(self, name: str | sp.Expr) -> Array:
+        if str(name) in self.model.compartments:
+            return self.states[:, self.model.compartments.index(str(name))].copy()
+        expr = equations_of(self.model).ramped(observable(self.model, name))
+        self.model.require_values([expr], f"to work out {quoted(name)}")
+        symbols = tuple(by_name(symbols_in(expr)))
+        with np.errstate(all="ignore"):
+            values = compile_function((expr,), symbols, True)(*map(self._column, symbols))[0]
+        return np.broadcast_to(np.asarray(values, dtype=float), self._grid.shape)[-len(self.times) :].copy()
+
+    def _column(self, symbol: sp.Symbol) -> Array:
+        if symbol == TIME:
+            return self._grid
+        if symbol in self.model.states:
+            return self._solution.states[:, self.model.states.index(symbol)]
+        if symbol.name.startswith("cumulative "):
+            return self._counts[symbol]
+        rows = [row for row, _ in self._solution.epochs]
+        values = np.array([values[symbol] for _, values in self._solution.epochs])
+        return values[np.searchsorted(rows, np.arange(len(self._grid)), side="right") - 1]
+
+    def to_csv(self, path: str | PathLike[str], columns: Iterable[str] | None = None) -> None:
+        """Write the time and each compartment, or the given expressions."""
+        names = list(self.model.compartments if columns is None else columns)
+        save_table(path, ["t", *names], np.column_stack([self.times, *(self[name] for name in names)]).tolist())
+
+    def __repr__(self) -> str:
+        return f"<Trajectory of {len(self.times)} times, to t = {self.times[-1]:g}>"
+
+
+def initial_state(model: Model) -> Array:
+    """The initial values, as floats."""
+    if not model.start:
+        raise SymepiError(
+            f"the model has no initial values. Give them under [initial], or with --set {model.compartments[0]}=...",
+            model.place(),
+        )
+    model.require_values(model.start.values(), "for the initial state")
+    point = model.point()
+    return np.array([to_float(point(expr)) for expr in model.start.values()])
+
+
+def output_times(until: Any, times: Any) -> Array:
+    """The times that were asked for, checked."""
+    if (until is None) == (times is None):
+        raise SymepiError("say how long to run: give either until (--until) or times.")
+    try:
+        found = np.linspace(0, float(until), _POINTS) if times is None else np.array(list(times), dtype=float)
+    except (TypeError, ValueError):
+        raise SymepiError("until must be a number, and times a list of numbers.") from None
+    if found.ndim != 1 or not 0 < len(found) <= limits.OUTPUT_TIMES or not np.isfinite(found).all():
+        raise SymepiError(f"the times must be from 1 to {limits.OUTPUT_TIMES} finite numbers.")
+    if found[0] < 0 or (np.diff(found) <= 0).any():
+        raise SymepiError("a run starts at t = 0, so the times must increase and none may be negative.")
+    return found
+
+
+def simulate(
+    model: Model,
+    until: float | None = None,
+    times: Iterable[float] | None = None,
+    *,
+    rtol: float = RTOL,
+    atol: Any = None,
+) -> Trajectory:
+    """Integrate the equations from the initial values at t = 0, up to `until` or to each of `times`.
+
+    The solver is LSODA, restarted at each jump and event. Unless `atol` is given, each compartment's tolerance
+    follows its own size, and the infected are followed through troughs of any depth. A failure is an error.
+
+    >>> import symepi as se
+    >>> round(float(se.simulate(se.load("sir"), until=185)["R"][-1]), 4)
+    0.8925
+    """
+    wanted = output_times(until, times)
+    if not 1e-13 <= rtol < 1 or (
+        atol is not None and not (np.size(atol) in (1, len(model.states)) and np.min(atol) > 0)
+    ):
+        raise SymepiError("rtol must be from 1e-13 to 1, and atol positive: one number, or one for each compartment.")
+    model.require_values(
+        (*model.equations.values(), *(e for event in model.events for e in event.expressions())), "to simulate"
+    )
+    start, grid = initial_state(model), wanted if wanted[0] == 0 else np.append(0.0, wanted)
+    absolute = default_atol(start, rtol) if atol is None else np.full(start.shape, atol, dtype=float)
+    with at(model.place()):
+        for follow in (atol is None, atol is not None):
+            try:
+                solution = Integration(model, rtol, absolute, follow_troughs=follow).run(start, grid)
+            except SolverFailure:
+                if follow != (atol is None):
+                    raise
+                continue
+            noise = 1e3 * absolute + 10 * rtol * np.abs(solution.states).max(axis=0)
+            if follow or not (solution.states < -noise).any():
+                break
+    solution.states[(solution.states < 0) & (solution.states >= -noise)] = 0.0
+    warnings = [
+        say(
+            "{name} turns negative by t = {time}: a flow goes on when it is empty.",
+            name=state,
+            time=float(grid[np.argmax(column < 0)]),
+        )
+        for state, column in zip(model.states, solution.states.T, strict=True)
+        if (column < 0).any()
+    ]
+    warn(warnings)
+    return Trajectory(model, wanted, tuple(warnings), solution, grid, (rtol, absolute, follow))
