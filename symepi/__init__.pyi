@@ -19,6 +19,7 @@ from .errors import SymepiWarning as SymepiWarning
 from .model.flow import Flow as Flow
 from .model.formula import Formula as Formula
 from .model.model import Model as Model
+from .model.renewal import Renewal as Renewal
 from .model.stages import erlang as erlang
 from .numerics.compile import rhs as rhs
 from .numerics.control import optimal_control as optimal_control
@@ -28,7 +29,6 @@ from .numerics.estimators import r0_from_growth as r0_from_growth
 from .numerics.fit import fit as fit
 from .numerics.floquet import periodic_r0 as periodic_r0
 from .numerics.perturb import perturb as perturb
-from .numerics.renewal import Renewal as Renewal
 from .numerics.scenarios import compare as compare
 from .numerics.simulate import simulate as simulate
 from .numerics.sweep import sweep as sweep

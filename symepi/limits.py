@@ -12,6 +12,8 @@ EXPRESSION_NODES = 200_000
 JUMPS = 20_000
 """The jumps and events in one simulation."""
 SOLVER_STEPS = 2_000_000
+SWEEP_POINTS = 20_000_000
+MACRO_EXPANSIONS = 20_000
 OUTPUT_TIMES = 2_000_000
 
 # Past one of these, an analysis gives numbers in place of a closed form, and says so.
@@ -28,3 +30,8 @@ PROOF_TERMS = 3000
 PROOF_NODES = 2000
 """The size of an expression, written out, whose sign is still looked for."""
 FORMULA_NODES = 200_000
+
+SWEEP_POINTS = 20_000_000
+RENEWAL_DAYS = 100_000
+RENEWAL_LAG = 400
+"""The longest delay, window or cycle of a renewal model, in days."""

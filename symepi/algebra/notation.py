@@ -1,7 +1,7 @@
 """How names are typeset: `beta_hv` is \\beta_{hv}, unless the user has a notation of their own."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from symepi.errors import SymepiError, quoted
@@ -83,20 +83,35 @@ class Notation:
     latex: Mapping[str, str] = field(default_factory=dict)
     states: tuple[str, ...] = ()
     """These are written last, in this order."""
+    variables: tuple[str, ...] = ()
+    """A sum is written by falling powers of these."""
 
     def symbol(self, name: str) -> str:
         """The LaTeX for a name."""
         if name in self.latex:
             return self.latex[name]
+        if match := re.fullmatch(r"R0(?:_(\w+))?", name) if name not in self.states else None:
+            return rf"\mathcal{{R}}_{{0{',' + _default(match[1]) if match[1] else ''}}}"
+        if match := re.fullmatch(r"([A-Za-z])_(\w+?)(?:_(\d+))?", name):
+            # A part that is named after a compartment, as the entry w_S_h of a vector, shows it in its own notation.
+            if match[2] in self.states and "_" in match[2] and name not in self.states:
+                return f"{match[1]}_{{{self.symbol(match[2])}{',' + match[3] if match[3] else ''}}}"
         stem, _, mark = name.rpartition("_")
         if stem and mark in MARKS:
             inner = self.symbol(stem)
             return f"{{{inner}}}^{{{MARKS[mark]}}}" if "^" in inner or "'" in inner else f"{inner}^{{{MARKS[mark]}}}"
         return _default(name)
 
-    def plus(self, latex: Mapping[str, str]) -> "Notation":
+    def plus(
+        self, latex: Mapping[str, str] | None = None, states: Iterable[str] = (), variables: Iterable[object] = ()
+    ) -> "Notation":
         """This notation with more names."""
-        return Notation({**latex, **self.latex}, self.states)
+        more = [name for name in states if name not in self.states]
+        return Notation(
+            {**(latex or {}), **self.latex},
+            (*more, *self.states),
+            (*self.variables, *map(str, filter(None, variables))),
+        )
 
     def __hash__(self) -> int:
         return hash((frozenset(self.latex.items()), self.states))

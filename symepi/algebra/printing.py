@@ -5,6 +5,7 @@ from decimal import Decimal
 import sympy as sp
 
 from symepi.algebra.notation import GREEK_COMMANDS, MARKS, Notation
+from symepi.algebra.terms import powers
 from symepi.algebra.trees import is_negated, negated, symbols_in
 
 _PLAIN = Notation()
@@ -43,6 +44,12 @@ def decimal(number: sp.Rational) -> str | None:
     return format(Decimal(f"{number.p * 10**places // number.q}e-{places}"), "f" if places < 8 else "g")
 
 
+def _is_polynomial(expr: sp.Expr, variable: sp.Symbol) -> bool:
+    """Whether a sum reads best by falling powers of the variable: it starts with one, and no power is subtracted."""
+    degrees = [(powers(term)[1].get(variable, 0), is_negated(term)) for term in sp.Add.make_args(expr)]
+    return max(degrees)[0] > 0 and not max(degrees)[1]
+
+
 class TextPrinter:
     """Decides the order and the signs of terms and factors, and writes them as plain text."""
 
@@ -60,19 +67,32 @@ class TextPrinter:
         ranks = [rank for rank in map(self.state_rank, symbols_in(base)) if rank >= 0]
         if base.is_Symbol:
             greek = base.name.split("_")[0].rstrip("0123456789") in GREEK_COMMANDS
-            return (bool(ranks), 0, ranks, not greek, base.name.lower(), base.name)
+            variable = base.name in self.notation.variables
+            return (variable + bool(ranks), 0, ranks, not greek, base.name.lower(), base.name)
         names = sorted(symbol.name for symbol in symbols_in(base))
-        return (bool(ranks), -1 if not names else 1 if base.is_Add else 2, [], False, len(names), str(names))
+        return (int(bool(ranks)), -1 if not names else 1 if base.is_Add else 2, [], False, len(names), str(names))
 
     def terms(self, expr: sp.Expr) -> list[tuple[bool, sp.Expr]]:
         """Each term of a sum, without its sign, and whether it is subtracted. Added terms come first."""
         signed = [self.unsigned(term) for term in sp.Add.make_args(expr)]
 
+        variables = [s for s in symbols_in(expr) if s.name in self.notation.variables and _is_polynomial(expr, s)]
+
         def key(item: tuple[bool, sp.Expr]) -> tuple[object, ...]:
             symbols = symbols_in(item[1])
             radical = any(f.is_Pow and not f.exp.is_Integer for f in sp.Mul.make_args(item[1]))
             ranks = sorted(rank for rank in map(self.state_rank, symbols) if rank >= 0)
-            return (item[0], radical, bool(ranks), -len(ranks), ranks, len(symbols), sorted(s.name for s in symbols))
+            degree = max((powers(item[1])[1].get(z, 0) for z in variables), default=0)
+            return (
+                -degree,
+                item[0],
+                radical,
+                bool(ranks),
+                -len(ranks),
+                ranks,
+                len(symbols),
+                sorted(s.name for s in symbols),
+            )
 
         return sorted(signed, key=key)
 

@@ -258,9 +258,6 @@ def _branch(base: Baseline, forms: Forms, written: Written, found: list[Found] |
         polynomial=polynomial,
         coefficients=written.coefficients,
         root_counts=written.root_counts,
-        notation=Notation(
-            base.model.notation.latex,
-            (*(s for s in stems if s not in base.model.notation.states), *base.model.notation.states),
-        ),
+        notation=base.model.notation.plus(states=stems, variables=[written.variable]),
         _written=written,
     )

@@ -232,7 +232,7 @@ def charpoly(model: Model, at: Where | None = None) -> CharacteristicPolynomial:
         description=say("the characteristic polynomial"),
         notes=state.notes if state else (),
         warnings=state.base.warnings if state else (),
-        notation=state.branch.notation if state and state.branch else model.notation,
+        notation=(state.branch.notation if state and state.branch else model.notation).plus(variables=[variable]),
         model=model,
         at=state.kind if state else None,
         factors=tuple(factors),

@@ -211,7 +211,7 @@ class _Analysis:
             verdict=verdict,
             basis=basis,
             summary=self.summary(verdict, basis, values is not None),
-            notation=matrix.notation,
+            notation=matrix.notation.plus(variables=[self.variable]),
             point=state.endemic_point,
             notes=tuple(notes),
             warnings=state.base.warnings,

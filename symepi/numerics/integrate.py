@@ -47,6 +47,11 @@ class Solution:
     fired: list[tuple[float, int]] = field(default_factory=list)
     """The time and the number of each event that took place."""
 
+    def parameter(self, symbol: sp.Symbol) -> Array:
+        """A parameter's value at each time."""
+        rows, values = [row for row, _ in self.epochs], np.array([values[symbol] for _, values in self.epochs])
+        return values[np.searchsorted(rows, np.arange(len(self.states)), side="right") - 1]
+
 
 class Integration:
     """One run. `extra` are more equations to integrate with the model's, and `changes` override its values."""

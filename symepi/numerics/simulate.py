@@ -1,6 +1,6 @@
 """The course of a model in time."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -12,7 +12,7 @@ import sympy as sp
 from symepi import limits
 from symepi.algebra.compiled import compile_function
 from symepi.algebra.evaluate import to_float
-from symepi.algebra.grammar import TIME, parse_expression
+from symepi.algebra.grammar import TIME, Function, parse_expression
 from symepi.algebra.trees import by_name, symbols_in
 from symepi.errors import SymepiError, at, quoted, suggestion, warn
 from symepi.model.model import Model
@@ -37,27 +37,32 @@ def counter(name: str) -> sp.Symbol:
     return sp.Symbol(f"cumulative {name}")
 
 
-def observable(model: Model, source: object) -> sp.Expr:
-    """An expression of the state, which may use `incidence` and `cumulative`, bare or of some compartments."""
-    rates = infection_rates(model)
+def counted(model: Model, counts: Mapping[sp.Symbol, sp.Expr] | None = None) -> dict[str, Function]:
+    """The functions `incidence` and `cumulative` of some compartments. `counts` stand in for the rates, if given."""
+    rates = {counter(name): rate for name, rate in infection_rates(model).items()}
 
-    def entries(symbols: tuple[sp.Basic, ...]) -> list[str]:
+    def entries(symbols: tuple[sp.Basic, ...]) -> list[sp.Symbol]:
         for name in map(str, symbols):
-            if name not in rates:
-                raise SymepiError(f"no new infection enters {name}.{suggestion(name, rates)}")
+            if counter(name) not in rates:
+                raise SymepiError(f"no new infection enters {name}.{suggestion(name, infection_rates(model))}")
         if not rates:
             raise SymepiError("no flow of this model is a new infection.")
-        return [str(symbol) for symbol in symbols] or list(rates)
+        return [counter(str(symbol)) for symbol in symbols] or list(rates)
 
-    functions = {
-        "incidence": lambda *names: sp.Add(*(rates[name] for name in entries(names))),
-        "cumulative": lambda *names: sp.Add(*map(counter, entries(names))),
+    return {
+        "incidence": lambda *names: sp.Add(*((counts or rates)[entry] for entry in entries(names))),
+        "cumulative": lambda *names: sp.Add(*entries(names)),
     }
-    known = (*model.compartments, *model.definitions, *model.parameters)
+
+
+def observable(model: Model, source: object, counts: Mapping[sp.Symbol, sp.Expr] | None = None) -> sp.Expr:
+    """An expression of the state, which may use `incidence` and `cumulative`, bare or of some compartments."""
+    functions, known = counted(model, counts), (*model.compartments, *model.definitions, *model.parameters)
     with at(None, quoted(source)):
-        expr = model.unfold(parse_expression(source, functions))
-        for symbol in by_name(symbols_in(expr) - {TIME, *map(counter, rates)}):
-            if symbol.name not in known:
+        is_ours = isinstance(source, sp.Basic) and any(" " in symbol.name for symbol in symbols_in(source))
+        expr = model.unfold(source if is_ours else parse_expression(source, functions))
+        for symbol in by_name(symbols_in(expr) - {TIME}):
+            if symbol.name not in known and " " not in symbol.name:
                 if symbol.name not in functions:
                     raise SymepiError(
                         f"{symbol} is not a name in this model.{suggestion(symbol.name, (*known, *functions))}"
@@ -82,6 +87,11 @@ class Trajectory(Plotted):
     def states(self) -> Array:
         """A row for each time, and a column for each compartment."""
         return self._solution.states[-len(self.times) :]
+
+    @property
+    def columns(self) -> dict[str, Array]:
+        """Each compartment at each time."""
+        return {name: self[name] for name in self.model.compartments}
 
     @property
     def events(self) -> tuple[tuple[float, int], ...]:
@@ -125,9 +135,7 @@ class Trajectory(Plotted):
             return self._solution.states[:, self.model.states.index(symbol)]
         if symbol.name.startswith("cumulative "):
             return self._counts[symbol]
-        rows = [row for row, _ in self._solution.epochs]
-        values = np.array([values[symbol] for _, values in self._solution.epochs])
-        return values[np.searchsorted(rows, np.arange(len(self._grid)), side="right") - 1]
+        return self._solution.parameter(symbol)
 
     def to_csv(self, path: str | PathLike[str], columns: Iterable[str] | None = None) -> None:
         """Write the time and each compartment, or the given expressions."""

@@ -1,5 +1,6 @@
 """The models that ship with symepi."""
 
+import tomllib
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -15,3 +16,8 @@ def catalogue() -> tuple[str, ...]:
 def catalogue_path(name: str) -> Path | None:
     """The file of a catalogue model, if there is one of that name."""
     return FOLDER / f"{name}.toml" if name in catalogue() else None
+
+
+def titles() -> dict[str, str]:
+    """Each catalogue model's title."""
+    return {name: tomllib.loads((FOLDER / f"{name}.toml").read_text("utf-8"))["name"] for name in catalogue()}

@@ -1,16 +1,19 @@
 """From a name, a path or a string to a model, whatever its format."""
 
 import os
+import re
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from symepi.errors import SymepiError, suggestion
-from symepi.model.model import Model
 from symepi.reading.catalogue import catalogue, catalogue_path
 from symepi.reading.decoding import clean, read_text
 from symepi.reading.toml_file import read_toml
+
+_FORMS = {".toml": "toml", ".xml": "sbml", ".sbml": "sbml", ".tex": "typed", ".txt": "typed", ".md": "typed"}
+_TOML = r"(?m)^\s*(\[(equations|compartments|parameters)\]\s*(#.*)?$|(flows|compartments)\s*=\s*\[)"
 
 
 def locate(source: str | PathLike[str]) -> Path:
@@ -26,16 +29,48 @@ def locate(source: str | PathLike[str]) -> Path:
     raise SymepiError(f"{source} is neither a file nor a catalogue model.{suggestion(str(source), catalogue())}")
 
 
-def load(source: str | PathLike[str], infected: Iterable[Any] | None = None) -> Model:
-    """Read a catalogue model or a file. `infected` overrides the infected compartments.
+def load(
+    source: str | PathLike[str],
+    infected: Iterable[Any] | None = None,
+    *,
+    system: str | int | None = None,
+    read_files: bool = False,
+) -> Any:
+    """Read a catalogue model, or a .toml, .tex, .txt, .md or SBML .xml file, as a `Model` or a `Renewal`.
+
+    `infected` overrides the infected compartments. `system` picks one of a document's systems, by its number or a
+    label. A model file may read the files that it names only with `read_files`.
 
     >>> load("svir").compartments
     ('S', 'V', 'I', 'R')
     """
     path = locate(source)
-    return read_toml(read_text(path), str(source) if path == Path(source) else path.name, infected)
+    file = str(source) if path == Path(source) else path.name
+    return _read(
+        read_text(path), file, _FORMS.get(path.suffix.lower()), infected, system, path.parent if read_files else None
+    )
 
 
-def parse(text: str, infected: Iterable[Any] | None = None) -> Model:
-    """Read a model from a string, in any of the formats that `load` reads."""
-    return read_toml(clean(text), "<text>", infected)
+def parse(text: str, infected: Iterable[Any] | None = None, *, system: str | int | None = None) -> Any:
+    """Read a model from a string, in any of the formats that `load` reads.
+
+    >>> parse("dS/dt = -βSI, dI/dt = βSI - γI").infected
+    ('I',)
+    """
+    return _read(clean(text), "<text>", None, infected, system, None)
+
+
+def _read(text: str, file: str, form: str | None, infected: Any, system: str | int | None, folder: Path | None) -> Any:
+    form = form or ("sbml" if re.match(r"\s*<(\?xml|sbml)", text) else "toml" if re.search(_TOML, text) else "typed")
+    infected = [name.strip() for name in infected.split(",")] if isinstance(infected, str) else infected
+    if form == "typed":
+        from symepi.reading.typed.document import read_typed
+
+        return read_typed(text, file, infected, system)
+    if system is not None:
+        raise SymepiError(f"{file} holds one system, so there is none to choose.")
+    if form == "sbml":
+        from symepi.reading.sbml import read_sbml
+
+        return read_sbml(text, file, infected)
+    return read_toml(text, file, infected, folder)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from symepi import limits
-from symepi.errors import Place, SymepiError, TooLarge, quoted, suggestion
+from symepi.errors import Place, SymepiError, TooLarge, at, quoted, suggestion
 from symepi.model.model import Model
 
 FORMAT = 1
@@ -88,9 +88,11 @@ def _places(text: str, file: str) -> dict[KeyPath, Place]:
     return places
 
 
-def read_toml(text: str, file: str, infected: Any = None, folder: Path | None = None) -> Model:
+def read_toml(text: str, file: str, infected: Any = None, folder: Path | None = None) -> Any:
     """The model that a TOML text declares. It may name files in `folder`, if that is given."""
     table, places = read_table(text, file)
+    if table.get("kind") == "renewal":
+        return _renewal(table, places)
     for key, entry in table.items():
         if key not in KEYS:
             raise SymepiError(
@@ -118,3 +120,18 @@ def read_toml(text: str, file: str, infected: Any = None, folder: Path | None = 
         table["infected"] = infected
         places.pop(("infected",), None)
     return Model(**table, places=places)
+
+
+def _renewal(table: dict[str, Any], places: dict[KeyPath, Place]) -> Any:
+    from symepi.model.renewal import Renewal
+
+    kinds = {"kind": str, "name": str, "description": str, "parameters": dict, "weights": list, "scenarios": dict}
+    for key, entry in table.items():
+        nested = key != "scenarios" or (isinstance(entry, dict) and all(isinstance(e, dict) for e in entry.values()))
+        if not isinstance(entry, kinds.get(key, ())) or not nested:
+            message = f"{quoted(key)} is not a key of a renewal model, or its value is of the wrong kind."
+            raise SymepiError(message + suggestion(key, kinds), places.get((key,), places[()]))
+    with at(places[()]):
+        return Renewal(
+            table.get("parameters", {}), **{k: v for k, v in table.items() if k not in ("kind", "parameters")}
+        )

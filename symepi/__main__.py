@@ -1,0 +1,5 @@
+"""`python -m symepi`."""
+
+from symepi.cli.main import main
+
+main()

@@ -1,0 +1,68 @@
+"""The entry point: runs one command, and turns errors into messages and exit statuses."""
+
+import gc
+import os
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+import symepi
+from symepi.cli import analysis_commands, model_commands, numeric_commands
+from symepi.cli.options import app, complain
+from symepi.errors import SymepiError, SymepiWarning
+
+COMMANDS = (model_commands, analysis_commands, numeric_commands)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"symepi {symepi.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """The algebra of compartmental epidemic models. MODEL is a file, or a name from `symepi models`."""
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command, and return its exit status."""
+    seen: set[str] = set()
+
+    def show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+        if issubclass(category, SymepiWarning) and str(message) not in seen:
+            seen.add(str(message))
+            complain(f"warning: {message}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", SymepiWarning)
+        warnings.showwarning = show
+        try:
+            app(arguments, prog_name="symepi")
+        except SystemExit as stop:
+            return stop.code if isinstance(stop.code, int) else 0
+        except SymepiError as error:
+            complain(f"error: {error}")
+            return 2
+    return 0
+
+
+def main() -> None:
+    """The `symepi` program."""
+    # Importing SymPy makes many objects and no garbage, and tearing them down takes longer than most commands.
+    gc.set_threshold(200_000, 20, 100)
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        status = run(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        status = 0
+    sys.stderr.flush()
+    os._exit(status)

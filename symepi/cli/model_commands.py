@@ -1,0 +1,70 @@
+"""Commands about a model as a whole: listing, showing, converting, checking and reporting."""
+
+import json
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import symepi as se
+from symepi.cli.options import Lang, Texts, app, command, names
+
+Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write; its suffix gives the format.")]
+
+
+@app.command("models")
+def models(as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False) -> None:
+    """List the catalogue."""
+    from symepi.reading.catalogue import titles
+
+    lines = [f"{name:18}{title}" for name, title in titles().items()]
+    print(json.dumps([{"name": n, "title": t} for n, t in titles().items()], indent=2) if as_json else "\n".join(lines))
+
+
+@command("show", renewal=True)
+def show(model: Any) -> Any:
+    """The model as it was understood."""
+    return model
+
+
+@command("convert", prints=False)
+def convert(model: Any, output: Output) -> None:
+    """Write the model as .toml, .tex, .txt or SBML .xml."""
+    print(f"wrote {se.convert(model, output)}")
+
+
+def _claims(entries: list[str]) -> list[str | Path]:
+    """An argument that names a file stands for the claims in it."""
+    return [Path(entry) if os.path.isfile(entry) or "=" not in entry else entry for entry in entries]
+
+
+@command("check")
+def check(
+    model: Any,
+    claims: Annotated[Texts, typer.Argument(help="Claims, or files of them. With none, those in MODEL itself.")] = None,
+) -> Any:
+    """Check hand calculations. The exit status is 1 if one is wrong."""
+    return se.check(model, _claims(claims) if claims else None)
+
+
+@command("report", prints=False, renewal=True)
+def report(
+    model: Any,
+    output: Output,
+    threshold: Annotated[Texts, typer.Option(help="A parameter to solve for.")] = None,
+    sections: Annotated[Texts, typer.Option(help="The sections to write, as model,r0.")] = None,
+    until: Annotated[float | None, typer.Option(help="How long simulations run.")] = None,
+    scenarios: Annotated[bool, typer.Option("--scenarios", help="Add a comparison of the model's scenarios.")] = False,
+    claims: Annotated[Texts, typer.Option(help="Add the verdicts on a claim, or on a file of them.")] = None,
+    fragment: Annotated[bool, typer.Option("--fragment", help="Write LaTeX to \\input.")] = False,
+    prefix: Annotated[str, typer.Option(help="What a fragment's labels and macros start with.")] = "model",
+    lang: Lang = "en",
+) -> None:
+    """Write the derivation as .tex, .pdf, .html or .md."""
+    results: list[object] = [se.compare(model, until=until)] if scenarios else []
+    results += [se.check(model, _claims(claims))] if claims else []
+    chosen = {"thresholds": names(threshold), "sections": names(sections)}
+    print(
+        f"wrote {se.report(model, output, **chosen, results=results, until=until, lang=lang, fragment=fragment, prefix=prefix)}"
+    )

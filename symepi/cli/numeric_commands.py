@@ -1,0 +1,193 @@
+"""Commands that work in numbers: simulation, scenarios, sweeps, fits, control and the renewal model."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import symepi as se
+from symepi.cli.options import Csv, Plot, Texts, app, command, emit, names, numbers, pairs, plotted
+from symepi.errors import SymepiError
+
+Until = Annotated[float, typer.Option(help="The time to run to.")]
+MaybeUntil = Annotated[float | None, typer.Option(help="The time to run to.")]
+Time = Annotated[str | None, typer.Option(help="The column of times or dates; by default the first.")]
+Encoding = Annotated[str | None, typer.Option(help="The data file's encoding, such as cp1251.")]
+Decimal = Annotated[str | None, typer.Option(help="The data file's decimal mark.")]
+DayFirst = Annotated[bool | None, typer.Option("--day-first/--month-first", help="The order in the data file's dates.")]
+Moment = Annotated[str | None, typer.Option(help="A time or a date.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+@command("simulate")
+def simulate(
+    model: Any,
+    until: Until,
+    show: Annotated[Texts, typer.Option(help="What to draw or write, such as I or incidence.")] = None,
+    plot: Plot = None,
+    csv: Csv = None,
+) -> Any:
+    """Integrate the equations from the initial values."""
+    run = se.simulate(model, until)
+    if plot is not None:
+        run.plot(plot, show=show)
+    if csv is not None:
+        run.to_csv(csv, show)
+    return run
+
+
+@command("compare")
+def compare(
+    model: Any,
+    outcome: Annotated[Texts, typer.Option(help="Such as R0, peak(I) or cumulative.")] = None,
+    until: MaybeUntil = None,
+    plot: Plot = None,
+    csv: Csv = None,
+) -> Any:
+    """The model's scenarios in one table."""
+    return plotted(se.compare(model, outcomes=outcome, until=until), plot, csv)
+
+
+@command("perturb")
+def perturb(
+    model: Any,
+    at: str = "dfe",
+    compartment: str | None = None,
+    size: float | None = None,
+    until: MaybeUntil = None,
+    plot: Plot = None,
+) -> Any:
+    """Add one case to an equilibrium, and watch."""
+    return plotted(se.perturb(model, at, compartment, size, until), plot)  # type: ignore[arg-type]
+
+
+@command("periodic-r0")
+def periodic_r0(model: Any, period: float | None = None) -> Any:
+    """R0 under periodic forcing, beside that of the averaged model."""
+    return se.periodic_r0(model, period)
+
+
+@command("sweep")
+def sweep(
+    model: Any,
+    vary: Annotated[list[str], typer.Option(metavar="NAME=LOW:HIGH")],
+    outcome: str = "R0",
+    method: Annotated[str, typer.Option(help="lhs, grid or sobol.")] = "lhs",
+    points: int | None = None,
+    seed: int = 0,
+    until: MaybeUntil = None,
+    plot: Plot = None,
+    csv: Csv = None,
+) -> Any:
+    """An outcome over many parameter sets, with PRCC or Sobol indices."""
+    ranges = {name: tuple(numbers(entry, "--vary", 2)) for name, entry in pairs(vary, "--vary").items()}
+    return plotted(se.sweep(model, ranges, outcome, method=method, n=points, seed=seed, until=until), plot, csv)  # type: ignore[arg-type]
+
+
+@command("fit")
+def fit(
+    model: Any,
+    data: Path,
+    observe: Annotated[list[str], typer.Option(metavar="COLUMN=EXPRESSION")],
+    free: Annotated[list[str], typer.Option(metavar="NAMES")],
+    time: Time = None,
+    noise: Annotated[str, typer.Option(help="normal, poisson or negative-binomial.")] = "normal",
+    origin: Annotated[str | None, typer.Option(help="The date of t = 0.")] = None,
+    estimate: Annotated[Texts, typer.Option(help="More to estimate, such as e_min.")] = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    day_first: DayFirst = None,
+    plot: Plot = None,
+) -> Any:
+    """Fit parameters and initial values to a CSV file."""
+    table = se.read_data(data, encoding=encoding, decimal=decimal, day_first=day_first)
+    result = se.fit(model, table, pairs(observe, "--observe"), names(free) or [], time, noise=noise, origin=origin)  # type: ignore[arg-type]
+    result.derived.update({name: result.estimate(name) for name in estimate or ()})
+    return plotted(result, plot)
+
+
+@app.command("fit-growth")
+def fit_growth(
+    data: Path,
+    column: str,
+    time: Time = None,
+    start: Moment = None,
+    end: Moment = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    day_first: DayFirst = None,
+    as_json: Json = False,
+) -> None:
+    """The log-linear growth rate of a column of counts."""
+    emit(
+        se.fit_growth(
+            se.read_data(data, encoding=encoding, decimal=decimal, day_first=day_first), column, time, start, end
+        ),
+        as_json,
+    )
+
+
+@app.command("integral-estimates")
+def integral_estimates(
+    data: Path,
+    susceptible: str,
+    infected: str,
+    recovered: str,
+    time: Time = None,
+    start: Moment = None,
+    end: Moment = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    day_first: DayFirst = None,
+    as_json: Json = False,
+) -> None:
+    """The rates of SIR from three columns of a CSV file."""
+    table = se.read_data(data, encoding=encoding, decimal=decimal, day_first=day_first)
+    emit(se.integral_estimates(table, susceptible, infected, recovered, time, start, end), as_json)
+
+
+@command("r0-from-growth")
+def r0_from_growth(model: Any, rate: float | None = None) -> Any:
+    """R0 in terms of the growth rate."""
+    return se.r0_from_growth(model, rate)
+
+
+@command("control")
+def control(
+    model: Any,
+    control: Annotated[list[str], typer.Option(metavar="NAME=LOW:HIGH")],
+    until: Until,
+    running: str = "0",
+    terminal: str = "0",
+    plot: Plot = None,
+    csv: Csv = None,
+) -> Any:
+    """Derive and solve an optimal control problem."""
+    bounds: dict[str, Any] = {
+        name: numbers(entry, "--control", 2) for name, entry in pairs(control, "--control").items()
+    }
+    return plotted(se.optimal_control(model, bounds, running, terminal, until), plot, csv)
+
+
+@command("renewal", renewal=True)
+def renewal(
+    model: Any,
+    days: int = 365,
+    data: Annotated[Path | None, typer.Option(help="A CSV of dates and daily counts to run on from.")] = None,
+    form: Annotated[str, typer.Option(help="What the data count: infections or deaths.")] = "infections",
+    fit_weights: Annotated[bool, typer.Option("--fit-weights", help="Fit the weights to the data first.")] = False,
+    read_off: Annotated[
+        bool, typer.Option("--read-off", help="Give the data's daily reproduction number, not a run.")
+    ] = False,
+    plot: Plot = None,
+    csv: Csv = None,
+) -> Any:
+    """Run a renewal model, or read the daily reproduction number off a series."""
+    if not isinstance(model, se.Renewal) or (data is None and (fit_weights or read_off)):
+        raise SymepiError(
+            "this command takes a renewal model, such as covid-renewal; --fit-weights and --read-off need --data."
+        )
+    series: Any = data and se.read_data(data).daily()
+    kind: Any = form
+    model = model.fit_weights(series, kind) if fit_weights else model
+    return plotted(model.read_off(series, kind) if read_off else model.simulate(days, series, kind), plot, csv)

@@ -1,0 +1,149 @@
+"""The options that commands share. Nothing here loads SymPy until a command runs."""
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import symepi as se
+from symepi.errors import SymepiError, quoted
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+Command = Callable[..., Any]
+Texts = list[str] | None
+Plot = Annotated[Path | None, typer.Option(help="Draw the result in this .png, .svg or .pdf file.")]
+Csv = Annotated[Path | None, typer.Option(help="Write the table to this CSV file.")]
+Lang = Annotated[str, typer.Option(help="The language: en or fr.")]
+
+
+def complain(message: str) -> None:
+    """Write to standard error, with no character that a terminal would act on."""
+    print("".join(c if c.isprintable() or c == "\n" else "?" for c in message), file=sys.stderr)
+
+
+def pairs(entries: Iterable[str] | None, flag: str) -> dict[str, str]:
+    """Options of the form name=value."""
+    found = {}
+    for entry in entries or ():
+        name, sign, value = entry.partition("=")
+        if not sign or not name.strip():
+            raise SymepiError(f"{flag} {quoted(entry)}: write it as name=value.")
+        found[name.strip()] = value.strip()
+    return found
+
+
+def numbers(entry: str, flag: str, *counts: int) -> list[float]:
+    """Numbers with colons between them."""
+    from symepi.model.parameter import constant
+
+    if len(found := entry.split(":")) not in counts:
+        raise SymepiError(
+            f"{flag} {quoted(entry)}: give {' or '.join(map(str, counts))} numbers with colons between them."
+        )
+    return [float(constant(number)) for number in found]
+
+
+def names(entries: Iterable[str] | None) -> list[str] | None:
+    """A repeated option, each entry of which may list several names with commas."""
+    return [name.strip() for entry in entries for name in entry.split(",") if name.strip()] if entries else None
+
+
+def open_model(
+    model: Annotated[
+        str, typer.Argument(metavar="MODEL", help="A catalogue name, or a .toml, .tex, .txt, .md or .xml file.")
+    ],
+    changes: Annotated[
+        Texts, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter or an initial value.")
+    ] = None,
+    scenario: Annotated[str | None, typer.Option(help="Take the values of one of the model's scenarios.")] = None,
+    infected: Annotated[Texts, typer.Option(metavar="NAMES", help="The infected compartments, as E,I.")] = None,
+    steps: Annotated[
+        Texts, typer.Option(metavar="NAME=T:V,T:V", help="Step a parameter to new values at given times.")
+    ] = None,
+    table: Annotated[
+        Texts, typer.Option(metavar="NAME=FILE", help="Interpolate a parameter from a CSV of times and values.")
+    ] = None,
+    system: Annotated[str | None, typer.Option(help="Which of a document's systems: its number or a label.")] = None,
+    read_files: Annotated[
+        bool, typer.Option("--read-files", help="Let the model file read the files that it names.")
+    ] = False,
+) -> Any:
+    """The model that the options describe."""
+    loaded: Any = se.load(model, names(infected), system=system, read_files=read_files)
+    if scenario is not None:
+        loaded = loaded.with_scenario(scenario)
+    values: dict[str, Any] = dict(pairs(changes, "--set"))
+    stepped = {
+        n: {"steps": [step.split(":") for step in entry.split(",")]} for n, entry in pairs(steps, "--steps").items()
+    }
+    tabled = {name: {"table": se.read_data(file).pairs()} for name, file in pairs(table, "--table").items()}
+    for group in filter(None, (values, stepped | tabled)):
+        loaded = loaded.with_values(group)
+    return loaded
+
+
+def emit(
+    result: Any,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
+    lang: Lang = "en",
+) -> None:
+    """Print a result. Its warnings have gone to standard error already."""
+    from symepi.writing.display import describe
+    from symepi.writing.document import Document
+
+    if as_json:
+        from symepi.writing import records
+
+        print(records.as_json(result))
+    elif latex:
+        from symepi.writing.renderers import latex as renderer
+
+        print(renderer.render(describe(result), lang, bare=True).strip())
+    else:
+        from symepi.writing.renderers import terminal
+
+        print(terminal.render(describe(result, Document(said=set(getattr(result, "warnings", ())))), lang))
+    if status := getattr(result, "exit_status", 0):
+        raise typer.Exit(status)
+
+
+def _parameters(function: Command) -> list[inspect.Parameter]:
+    return [p.replace(kind=p.KEYWORD_ONLY) for p in inspect.signature(function).parameters.values()]
+
+
+def command(name: str, *, prints: bool = True, renewal: bool = False) -> Callable[[Command], Command]:
+    """Register a function of a model as a command, with the options that load the model and print the result."""
+
+    def register(function: Command) -> Command:
+        loading, own, printing = _parameters(open_model), _parameters(function)[1:], _parameters(emit)[1:] * prints
+
+        @functools.wraps(function)
+        def run(**given: Any) -> None:
+            model = open_model(**{p.name: given[p.name] for p in loading})
+            if not renewal and not isinstance(model, se.Model):
+                raise SymepiError(f"{given['model']} is a renewal model. Use symepi show, renewal or report.")
+            result = function(model, **{p.name: given[p.name] for p in own})
+            if prints:
+                emit(result, **{p.name: given[p.name] for p in printing})
+
+        signature = [loading[0], *own, *loading[1:], *printing]
+        run.__signature__ = inspect.Signature(signature)  # type: ignore[attr-defined]
+        run.__annotations__ = {p.name: p.annotation for p in signature}
+        app.command(name)(run)
+        return function
+
+    return register
+
+
+def plotted(result: Any, plot: Path | None, csv: Path | None = None) -> Any:
+    """The result, once its figure and its table are written where they were asked for."""
+    if plot is not None:
+        result.plot(plot)
+    if csv is not None:
+        result.to_csv(csv)
+    return result

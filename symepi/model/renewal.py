@@ -1,0 +1,260 @@
+"""The discrete renewal model: each day's infections from those of the days before."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from typing import Any, Literal
+
+import sympy as sp
+
+from symepi.algebra.evaluate import Point
+from symepi.algebra.notation import Notation
+from symepi.errors import SymepiError, at, quoted, suggestion
+from symepi.model.formula import Formula
+from symepi.model.names import Names
+from symepi.model.parameter import constant
+from symepi.model.presentation import Displayed, Plotted, save_table
+from symepi.model.sentence import say
+
+Form = Literal["infections", "deaths"]
+MEANINGS = {
+    "m": say("days from infection to infectiousness"),
+    "l": say("days of infectiousness"),
+    "r": say("days from infection to death"),
+    "s": say("days from infection to recovery"),
+    "a": say("days from infection to intensive care"),
+    "p": say("days in intensive care"),
+    "alpha": say("share of the infected who die"),
+    "g": say("patients in intensive care for each death"),
+    "P": say("population"),
+    "W": say("days in a week"),
+    "k": say("open days in a week"),
+    "C_conf": say("reproduction number on a closed day"),
+    "C_deconf": say("reproduction number on an open day"),
+    "i_0": say("daily infections before day 0"),
+}
+_WHOLE = ("m", "l", "r", "s", "a", "p", "W", "k")
+_MOST_DAYS = 100_000
+_LONGEST_DELAY = 400
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RenewalRun(Plotted):
+    """By day: `run["infections"]`, and "C", "cumulative", "daily_deaths", "deaths", "recovered" and "beds"."""
+
+    days: list[int]
+    series: Names[list[float]]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __getitem__(self, name: str) -> list[float]:
+        return self.series[name]
+
+    def to_csv(self, path: str | PathLike[str]) -> None:
+        """Write every series."""
+        save_table(path, ["day", *self.series], zip(self.days, *self.series.values(), strict=True))
+
+
+@dataclass(frozen=True)
+class Renewal(Displayed):
+    """i_n = C_n (1 - I_(n-1)/P) sum over k < l of w_k i_(n-m-k), where I is cumulative and the weights sum to 1.
+
+    `values` gives every name of `MEANINGS`. The weights are equal unless they are given. Each week starts with its
+    k open days.
+
+    >>> import symepi as se
+    >>> round(se.load("covid-renewal").open_days_limit.value, 3)
+    2.288
+    """
+
+    values: Mapping[str, Any]
+    weights: Sequence[float] = ()
+    scenarios: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    name: str = ""
+    description: str = ""
+    notation = Notation()
+
+    def __post_init__(self) -> None:
+        values = _checked(self.values)
+        weights = [float(constant(weight)) for weight in self.weights] or [1.0] * values["l"]
+        if len(weights) != values["l"] or min(weights) < 0 or not sum(weights):
+            raise SymepiError(f"there must be l = {values['l']} weights, none negative and not all 0.")
+        for name, changes in self.scenarios.items():
+            with at(None, f"scenario {quoted(name)}"):
+                _checked({**values, **changes})
+        scenarios = Names((name, Names(changes)) for name, changes in self.scenarios.items())
+        self.__dict__.update(values=values, weights=tuple(w / sum(weights) for w in weights), scenarios=scenarios)
+
+    def with_values(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> "Renewal":
+        """The same model with other values. A new l makes the weights equal."""
+        changes = {**(values or {}), **more}
+        return replace(self, values={**self.values, **changes}, weights=() if "l" in changes else self.weights)
+
+    def with_scenario(self, name: str) -> "Renewal":
+        """The model with the values of one of its scenarios."""
+        return self.with_values(self.scenarios[name])  # type: ignore[arg-type]
+
+    def _calendar(self) -> list[float]:
+        return [self.values["C_deconf" if day < self.values["k"] else "C_conf"] for day in range(self.values["W"])]
+
+    def _lagged(self, history: Sequence[float], day: int) -> list[float]:
+        return [history[n] if (n := day - self.values["m"] - k) >= 0 else 0.0 for k in range(len(self.weights))]
+
+    def _pressure(self, history: Sequence[float], day: int, total: float) -> float:
+        return max(1 - total / self.values["P"], 0.0) * math.fsum(
+            w * i for w, i in zip(self.weights, self._lagged(history, day), strict=True)
+        )
+
+    def _infections(self, series: Iterable[float], form: Form) -> list[float]:
+        """The daily deaths are the infections of r days before, times alpha, so one recurrence serves both."""
+        found = [float(count) / (self.values["alpha"] if form == "deaths" else 1) for count in series]
+        if (
+            form not in ("infections", "deaths")
+            or len(found) <= self.values["m"] + self.values["l"] - 1
+            or not all(x >= 0 for x in found)
+        ):
+            raise SymepiError(
+                'a series is of daily "infections" or "deaths": at least m + l of them, none missing or negative.'
+            )
+        return found
+
+    def simulate(
+        self,
+        days: int,
+        series: Iterable[float] | None = None,
+        form: Form = "infections",
+        C: Sequence[float] | None = None,
+    ) -> RenewalRun:
+        """Run on from a series of daily counts, or else from i_0 infections a day.
+
+        Day 0 is the first whose infections are not known: r days before the series ends, if it is of deaths. `C`
+        gives the reproduction number of each day from then, in place of the calendar; its last value holds on.
+        """
+        v = self.values
+        if not 0 < days <= _MOST_DAYS:
+            raise SymepiError(f"the number of days must be from 1 to {_MOST_DAYS}.")
+        history = (
+            [v["i_0"]] * max(v["m"] + v["l"], v["r"], v["s"], v["a"] + v["p"])
+            if series is None
+            else self._infections(series, form)
+        )
+        known, totals, week = len(history), list(itertools.accumulate(history)), self._calendar()
+        numbers = [week[n % len(week)] if C is None else float(C[min(n, len(C) - 1)]) for n in range(days)]
+        for number in numbers:
+            history.append(
+                min(number * self._pressure(history, len(history), totals[-1]), max(v["P"] - totals[-1], 0.0))
+            )
+            totals.append(totals[-1] + history[-1])
+
+        def ago(values: list[float], lag: int, scale: float = 1.0) -> list[float]:
+            return [scale * values[n - lag] if n >= lag else 0.0 for n in range(known, known + days)]
+
+        beds = [
+            v["g"] * v["alpha"] * (x - y)
+            for x, y in zip(ago(totals, v["a"]), ago(totals, v["a"] + v["p"]), strict=True)
+        ]
+        found = {
+            "C": numbers,
+            "infections": ago(history, 0),
+            "cumulative": ago(totals, 0),
+            "daily_deaths": ago(history, v["r"], v["alpha"]),
+        }
+        found |= {
+            "deaths": ago(totals, v["r"], v["alpha"]),
+            "recovered": ago(totals, v["s"], 1 - v["alpha"]),
+            "beds": beds,
+        }
+        return RenewalRun(list(range(days)), Names(found))
+
+    def reproduction_numbers(self, series: Iterable[float], form: Form = "infections") -> list[float]:
+        """C for each day of a series; NaN until its past is known. For deaths, it is the C of r days before."""
+        history = self._infections(series, form)
+        totals, first = [0.0, *itertools.accumulate(history)], self.values["m"] + self.values["l"] - 1
+        pressures = [self._pressure(history, day, totals[day]) if day >= first else 0.0 for day in range(len(history))]
+        return [count / pressure if pressure else math.nan for count, pressure in zip(history, pressures, strict=True)]
+
+    def read_off(self, series: Iterable[float], form: Form = "infections") -> RenewalRun:
+        """`reproduction_numbers` as a run that holds "C" only, for the days on which it is known."""
+        known = {day: c for day, c in enumerate(self.reproduction_numbers(series, form)) if not math.isnan(c)}
+        if not known:
+            raise SymepiError("the series holds no cases to read a reproduction number from.")
+        return RenewalRun(list(known), Names({"C": list(known.values())}))
+
+    def fit_weights(
+        self, series: Iterable[float], form: Form = "infections", C: Sequence[float] | None = None
+    ) -> "Renewal":
+        """The model with the weights that fit a series by non-negative least squares. C is constant unless given."""
+        from scipy.optimize import nnls
+
+        history = self._infections(series, form)
+        totals, days = (
+            [0.0, *itertools.accumulate(history)],
+            range(self.values["m"] + self.values["l"] - 1, len(history)),
+        )
+        if len(days) < len(self.weights) or (C is not None and len(C) != len(history)):
+            raise SymepiError("fitting the weights needs at least m + 2 l days, and a C for each day if any is given.")
+        rows = [
+            [(1 if C is None else C[n]) * (1 - totals[n] / self.values["P"]) * x for x in self._lagged(history, n)]
+            for n in days
+        ]
+        return replace(self, weights=nnls(rows, [history[n] for n in days], maxiter=10_000)[0].tolist())
+
+    def growth_factor(self) -> float:
+        """The exact factor by which infections grow in a week, early on: the spectral radius of the week's map."""
+        import numpy as np
+
+        count = self.values["m"] + self.values["l"] - 1
+        product = np.eye(count)
+        for number in self._calendar():
+            product = np.vstack([number * np.array(self.weights) @ product[self.values["m"] - 1 :], product[:-1]])
+        return float(np.abs(np.linalg.eigvals(product)).max())
+
+    @property
+    def growth_factors(self) -> dict[int, float]:
+        """The exact weekly factor for each number of open days."""
+        return {k: self.with_values(k=k).growth_factor() for k in range(self.values["W"] + 1)}
+
+    def _formula(self, name: str, expr: sp.Expr, description: str) -> Formula:
+        value = Point({sp.Symbol(key): value for key, value in self.values.items()}).value(expr)
+        return Formula(name=name, compact=expr, value=value, description=description)
+
+    @property
+    def open_days_limit(self) -> Formula:
+        """The mean of C over a week is at most 1 while k is at most this, if C_deconf exceeds C_conf."""
+        week, closed, opened = sp.symbols("W C_conf C_deconf")
+        return self._formula(
+            "k_max",
+            week * (1 - closed) / (opened - closed),
+            say("the most open days at which the mean of C is at most 1"),
+        )
+
+    @property
+    def open_rate_limit(self) -> Formula:
+        """One open day keeps the mean of C at most 1 while C_deconf is at most this."""
+        week, closed = sp.symbols("W C_conf")
+        return self._formula(
+            "C_max", week - (week - 1) * closed, say("the largest reproduction number that allows one open day")
+        )
+
+
+def _checked(given: Mapping[str, Any]) -> Names[Any]:
+    values: dict[str, Any] = {}
+    for name in {**MEANINGS, **given}:
+        with at(None, f"parameter {name}"):
+            if name not in MEANINGS or name not in given:
+                raise SymepiError(
+                    "it needs a value."
+                    if name in MEANINGS
+                    else f"a renewal model has no such name.{suggestion(name, MEANINGS)}"
+                )
+            number = constant(given[name])
+            if name in _WHOLE and not (number.is_Integer and int(name in "mlW") <= number <= _LONGEST_DELAY):
+                raise SymepiError(f"it must be a whole number of days, from {int(name in 'mlW')} to {_LONGEST_DELAY}.")
+            if number < 0 or (name in ("alpha", "P") and number == 0) or (name == "alpha" and number > 1):
+                raise SymepiError(f"{float(number):g} is outside its range.")
+        values[name] = int(number) if name in _WHOLE else float(number)
+    if values["k"] > values["W"]:
+        raise SymepiError("there cannot be more open days k than days in a week W.")
+    return Names(values)

@@ -1,0 +1,125 @@
+"""Estimates that need no optimiser."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+
+from symepi.algebra.linear import Solver, multiplied, transposed
+from symepi.algebra.perron import irreducible_blocks, perron_root, rank_factors
+from symepi.algebra.tidy import tidy
+from symepi.algebra.trees import ZERO
+from symepi.analysis.next_generation import prepare
+from symepi.analysis.reproduction import closed_form
+from symepi.errors import SymepiError, warn
+from symepi.model.formula import Formula
+from symepi.model.model import Model
+from symepi.model.presentation import Displayed
+from symepi.model.sentence import say
+from symepi.numerics.compile import Array
+from symepi.numerics.observations import Source, columns_of
+
+Moment = float | str | None
+
+
+@dataclass(frozen=True)
+class Estimates(Displayed):
+    """Values by name, with standard errors where the method gives them."""
+
+    values: dict[str, float]
+    errors: dict[str, float]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def _window(data: Source, time: str | None, names: list[str], start: Moment, end: Moment) -> tuple[Array, list[Array]]:
+    """The complete rows from `start` to `end`, each a time or a date."""
+    times, columns = columns_of(data, time, names)
+    kept = ~np.isnan(np.sum(columns, axis=0))
+    for bound, side in ((start, 1), (end, -1)):
+        if bound is not None:
+            try:
+                kept &= side * (times - float(bound)) >= 0
+            except ValueError:
+                kept &= side * columns_of(data, time, names, str(bound))[0] >= 0
+    if len(np.unique(times[kept])) < 3:
+        raise SymepiError("an estimate needs at least three times between the start and the end.")
+    return times[kept], [column[kept] for column in columns]
+
+
+def fit_growth(
+    data: Source, column: str, time: str | None = None, start: Moment = None, end: Moment = None
+) -> Estimates:
+    """The slope r of log(counts) against time, by least squares, and the doubling time.
+
+    >>> round(fit_growth({"day": [0, 1, 2], "cases": [1, 2, 4]}, "cases").values["doubling_time"], 9)
+    1.0
+    """
+    times, (counts,) = _window(data, time, [column], start, end)
+    if counts.min() <= 0:
+        raise SymepiError(
+            f"a count at time {times[np.argmin(counts)]:g} is not positive, so it has no logarithm. Start later."
+        )
+    centred, logs = times - times.mean(), np.log(counts)
+    rate = float(centred @ logs / (centred @ centred))
+    error = math.sqrt(((logs - logs.mean() - rate * centred) ** 2).sum() / (len(times) - 2) / (centred @ centred))
+    note = say("The error takes the counts as independent, so for cumulative counts it is too small.")
+    return Estimates({"r": rate, "doubling_time": math.log(2) / rate if rate > 0 else math.inf}, {"r": error}, (note,))
+
+
+def integral_estimates(
+    data: Source,
+    susceptible: str,
+    infected: str,
+    recovered: str,
+    time: str | None = None,
+    start: Moment = None,
+    end: Moment = None,
+) -> Estimates:
+    """For SIR: beta = -log(S_end/S_start)/J and gamma = (R_end - R_start)/J, where J is the integral of I.
+
+    The arguments name the columns. The integral is by the trapezoid rule.
+    """
+    times, (s, i, r) = _window(data, time, [susceptible, infected, recovered], start, end)
+    if not ((exposure := float(np.trapezoid(i, times))) > 0 and min(s[0], s[-1]) > 0):
+        raise SymepiError("the susceptibles, and the integral of the infected, must be positive.")
+    return Estimates({"beta": -math.log(s[-1] / s[0]) / exposure, "gamma": float(r[-1] - r[0]) / exposure}, {})
+
+
+def r0_from_growth(model: Model, rate: float | None = None) -> Formula:
+    """R0 in terms of the growth rate r, if the unknown is a factor on all new infections.
+
+    At the growth rate, F (V + r I)^-1 has spectral radius 1. So R0 is the radius of F V^-1 over that of
+    F (V + r I)^-1, in which the factor cancels.
+
+    >>> import symepi as se
+    >>> se.r0_from_growth(se.load("seir")).expr
+    (b + r)*(c + r)/(b*c)
+    """
+    base, linear, reduction = prepare(model)
+    parts = reduction.parts.copy()
+    r = parts.fresh("r", "r_growth")
+    solver = Solver({x: {**row, x: row.get(x, ZERO) + r} for x, row in linear.V.items()}, parts)
+    left, right = rank_factors(linear.F, parts)
+    small = multiplied(right, transposed({kind: solver.solve(transposed(left)[kind]) for kind in right}))
+    roots = [
+        perron_root(block, reduction.variable, reduction.domain.over(parts))
+        for block in irreducible_blocks({k: small[k] for k in right})
+    ]
+    if (whole := closed_form(reduction)) is None or len(roots) != 1 or roots[0].expr is None:
+        raise SymepiError(
+            say("R0 follows from the growth rate in closed form only where it has one route with a closed form.")
+        )
+    (first,), (second,) = reduction.roots, roots
+    if first.period and first.gain is not None and second.gain is not None:
+        compact = tidy(parts.unfold(first.gain) / parts.unfold(second.gain)) ** sp.Rational(1, first.period)
+    else:
+        compact = whole / second.expr
+    point = base.point(parts).moved({} if rate is None else {r: rate})
+    if rate is not None and any((point.value(pivot) or 0) < 0 or point.value(pivot) == 0 for pivot in solver.pivots):
+        raise SymepiError(f"no outbreak of this model can fade as fast as r = {rate:g}.")
+    warn(base.warnings)
+    return base.formula(
+        "R0", compact, parts, point=point, description=say("R0, given the growth rate"), warnings=base.warnings
+    )

@@ -1,0 +1,66 @@
+"""The necessary conditions of Pontryagin's principle, in symbols."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symepi.algebra.derivatives import Tangents
+from symepi.algebra.parts import Parts
+from symepi.algebra.signs import Domain
+from symepi.algebra.solving import solve
+from symepi.algebra.terms import collect
+from symepi.algebra.tidy import tidy
+from symepi.algebra.trees import ZERO, negated, symbols_in
+from symepi.model.model import Model
+
+Bounds = Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]]
+Table = dict[sp.Symbol, sp.Expr]
+
+
+@dataclass(frozen=True)
+class Optimality:
+    """H = running cost + sum of lambda_i f_i, and what follows from it."""
+
+    hamiltonian: sp.Expr
+    adjoints: Table
+    """The rate of change of each adjoint, -dH/dx, in the order of the compartments."""
+    end_conditions: Table
+    slopes: Table
+    """dH/du for each control."""
+    laws: Table
+    """The controls that minimise H, where that has a closed form."""
+    switching: Table
+    """dH/du for the controls that H is linear in."""
+
+
+def optimality(model: Model, controls: Bounds, running: sp.Expr, terminal: sp.Expr) -> Optimality:
+    """Derive the system."""
+    names = Parts((*model.compartments, *model.parameters, *model.definitions))
+    stem = names.stem("lambda", "psi", "p", "xi")
+    adjoint = {x: names.fresh(f"{stem}_{x}") for x in model.states}
+    hamiltonian = running + sp.Add(*(adjoint[x] * rate for x, rate in model.equations.items()))
+    gradient = Tangents([*model.states, *controls]).gradient(hamiltonian)
+    ends = Tangents(model.states).gradient(terminal)
+    slopes = {u: gradient.get(u, ZERO) for u in controls}
+    laws, switching = {}, {}
+    domain = Domain(
+        {
+            **{p.symbol: p.range for p in model.parameters.values()},
+            **controls,
+            **dict.fromkeys(adjoint.values(), (-sp.oo, sp.oo)),
+        }
+    )
+    for u, (low, high) in controls.items():
+        curvature = Tangents([u]).gradient(slopes[u]).get(u, ZERO)
+        if curvature == 0:
+            switching[u] = tidy(slopes[u])
+            laws[u] = sp.Piecewise((high, sp.Lt(switching[u], 0, evaluate=False)), (low, True))
+        elif domain.sign(curvature) == 1 and (symbols_in(slopes[u]) & controls.keys()) == {u}:
+            # H is convex in u, so its least value between the bounds is at the clipped stationary point.
+            if len(roots := solve(slopes[u], ZERO, u, domain).closed) == 1:
+                laws[u] = sp.Min(high, sp.Max(low, tidy(roots[0]), evaluate=False), evaluate=False)
+    adjoints = {adjoint[x]: collect(negated(gradient.get(x, ZERO))) for x in model.states}
+    return Optimality(
+        hamiltonian, adjoints, {adjoint[x]: ends.get(x, ZERO) for x in model.states}, slopes, laws, switching
+    )

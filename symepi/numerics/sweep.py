@@ -1,0 +1,240 @@
+"""An outcome over many parameter sets, and which parameters it owes its spread to."""
+
+import itertools
+import math
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor, as_completed
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from typing import Any, Literal
+
+import numpy as np
+
+from symepi import limits
+from symepi.errors import SymepiError, TooLarge, at, suggestion, warn
+from symepi.model.model import Model
+from symepi.model.presentation import Plotted, save_table
+from symepi.model.sentence import say
+from symepi.numerics.compile import Array
+from symepi.numerics.outcomes import Outcome, evaluate_points
+
+Method = Literal["lhs", "grid", "sobol", "points"]
+_METHODS = ("lhs", "grid", "sobol", "points")
+_BATCH = 16
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Plotted):
+    """The outcome at each point. A point that failed holds NaN, and is left out of every summary."""
+
+    model: Model
+    outcome: str
+    method: Method
+    samples: dict[str, Array]
+    values: Array
+    failures: dict[int, str]
+    """Why each failed point failed, by its index."""
+    warnings: tuple[str, ...]
+
+    @cached_property
+    def _kept(self) -> Any:
+        return np.isfinite(self.values)
+
+    @property
+    def mean(self) -> float:
+        """The mean outcome."""
+        return float(self.values[self._kept].mean())
+
+    @property
+    def quantiles(self) -> dict[float, float]:
+        """The 2.5%, 50% and 97.5% points of the outcome."""
+        return {q: float(np.quantile(self.values[self._kept], q)) for q in (0.025, 0.5, 0.975)}
+
+    @property
+    def below_one(self) -> float:
+        """The share of the points at which the outcome is below 1: for R0, the probability that R0 < 1."""
+        return float((self.values[self._kept] < 1).mean())
+
+    @cached_property
+    def prcc(self) -> dict[str, float] | None:
+        """Partial rank correlation coefficients; None if the points are too few, or the outcome is constant."""
+        from scipy.stats import rankdata
+
+        ranks = np.column_stack([rankdata(column[self._kept]) for column in (*self.samples.values(), self.values)])
+        if len(ranks) < len(self.samples) + 3 or not np.ptp(ranks, axis=0).all():
+            return None
+        found = {}
+        for i, name in enumerate(self.samples):
+            others, pair = (
+                np.column_stack([np.ones(len(ranks)), np.delete(ranks[:, :-1], i, axis=1)]),
+                ranks[:, [i, -1]],
+            )
+            left = pair - others @ np.linalg.lstsq(others, pair)[0]
+            found[name] = float(np.corrcoef(left.T)[0, 1]) if np.abs(left[:, 1]).max() > 1e-8 * len(ranks) else 0.0
+        return found
+
+    @cached_property
+    def _sobol(self) -> Any:
+        from scipy.stats import sobol_indices
+
+        if self.method != "sobol":
+            return None
+        rows = self.values.reshape(len(self.samples) + 2, -1)
+        if not np.isfinite(rows).all():
+            return None
+        return sobol_indices(
+            func={"f_A": rows[:1].copy(), "f_B": rows[1:2].copy(), "f_AB": rows[2:, None].copy()}, n=rows.shape[1]
+        )
+
+    @property
+    def first_order(self) -> dict[str, float] | None:
+        """Sobol's first-order indices; None unless the method is "sobol" and no point failed."""
+        return self._sobol and dict(zip(self.samples, np.ravel(self._sobol.first_order).tolist(), strict=True))  # type: ignore[no-any-return]
+
+    @property
+    def total_order(self) -> dict[str, float] | None:
+        """Sobol's total indices, likewise."""
+        return self._sobol and dict(zip(self.samples, np.ravel(self._sobol.total_order).tolist(), strict=True))  # type: ignore[no-any-return]
+
+    def to_csv(self, path: str | PathLike[str]) -> None:
+        """Write each point and its outcome."""
+        save_table(path, [*self.samples, self.outcome], np.column_stack([*self.samples.values(), self.values]).tolist())
+
+    def __repr__(self) -> str:
+        return f"<Sweep of {self.outcome} at {len(self.values)} points>"
+
+
+def sweep(
+    model: Model,
+    ranges: Mapping[str, Any],
+    outcome: str = "R0",
+    *,
+    method: Method = "lhs",
+    n: int | None = None,
+    seed: int = 0,
+    until: float | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Sweep:
+    """Work out an outcome (see `compare`) at many parameter sets.
+
+    - "lhs": a Latin hypercube of n points (1000) in the ranges `(low, high)`, or in SciPy distributions.
+    - "sobol": n (1024, a power of two) times two more than the number of parameters, for Sobol's indices.
+    - "grid": n values (11) across each `(low, high)`, or the values of a list, in every combination.
+    - "points": arrays of one length, taken row by row.
+
+    A closed form is worked out for all points at once. Other points go to `executor`, if one is given. `progress`
+    shows a bar; by default it does so in a terminal.
+
+    >>> import symepi as se
+    >>> se.sweep(se.load("sir"), {"beta": (0.0, 0.2)}).below_one
+    0.5
+    """
+    if method not in _METHODS or not ranges:
+        raise SymepiError(f"name the parameters to vary, and a method.{suggestion(method, _METHODS)}")
+    samples = _design({str(name): entry for name, entry in ranges.items()}, method, n, seed)
+    model = model.with_values(
+        {name: float(column[len(column) // 2]) for name, column in samples.items() if name not in model.values}
+    )
+    for name, column in samples.items():
+        for end in (column.min(), column.max()):
+            model.with_values({name: float(end)})
+    values = Outcome(model, outcome, samples, until).by_formula(samples)
+    rest = [] if math.isfinite(values.sum()) else np.flatnonzero(~np.isfinite(values)).tolist()
+    batches = [rest[i : i + _BATCH] for i in range(0, len(rest), _BATCH)]
+    jobs = [
+        (model, outcome, until, [{name: float(a[i]) for name, a in samples.items()} for i in batch])
+        for batch in batches
+    ]
+    failures = {}
+    for number, found in _shown(
+        _results(jobs, executor), len(jobs), sys.stderr.isatty() if progress is None else progress
+    ):
+        for index, value in zip(batches[number], found, strict=True):
+            values[index] = math.nan if isinstance(value, str) else value
+            failures.update({index: value} if isinstance(value, str) else {})
+    failures = dict(sorted(failures.items()))
+    if len(failures) == len(values):
+        raise SymepiError(f"every point failed. The first: {failures[0]}")
+    warnings = [
+        say("{count} points failed and are left out. The first: {cause}", count=len(failures), cause=cause)
+        for cause in list(failures.values())[:1]
+    ]
+    warn(warnings)
+    return Sweep(model, outcome, method, samples, values, failures, tuple(warnings))
+
+
+def _design(ranges: dict[str, Any], method: Method, n: int | None, seed: int) -> dict[str, Array]:
+    n = {"lhs": 1000, "sobol": 1024}.get(method, 11) if n is None else n
+    if n < 2 or (method == "sobol" and n & (n - 1)):
+        raise SymepiError('n must be at least 2, and for "sobol" a power of two.')
+    _require_few(n * (len(ranges) + 2 if method == "sobol" else 1))
+    if method in ("grid", "points"):
+        axes = [
+            np.linspace(*_ends(name, e), n) if method == "grid" and isinstance(e, tuple) else _array(name, e)
+            for name, e in ranges.items()
+        ]
+        if method == "grid":
+            _require_few(math.prod(map(len, axes)))
+            axes = [column.ravel() for column in np.meshgrid(*axes, indexing="ij")]
+        if len(set(map(len, axes))) > 1:
+            raise SymepiError("the arrays of points must have one length.")
+        return dict(zip(ranges, axes, strict=True))
+    from scipy.stats import qmc
+
+    count = len(ranges)
+    if method == "lhs":
+        unit = qmc.LatinHypercube(count, rng=seed).random(n)
+    else:
+        first, second = np.hsplit(qmc.Sobol(2 * count, rng=seed).random(n), 2)
+        unit = np.vstack([first, second, *(np.where(np.arange(count) == i, second, first) for i in range(count))])
+    pairs = zip(ranges.items(), unit.T, strict=True)
+    return {name: e.ppf(u) if hasattr(e, "ppf") else np.interp(u, [0, 1], _ends(name, e)) for (name, e), u in pairs}
+
+
+def _require_few(count: int) -> None:
+    if count > limits.SWEEP_POINTS:
+        raise TooLarge(f"the sweep has more points than the limit of {limits.SWEEP_POINTS}.")
+
+
+def _array(name: str, entry: Any) -> Array:
+    try:
+        found = np.asarray(entry, dtype=float)
+    except (TypeError, ValueError):
+        found = np.empty(0)
+    if found.ndim != 1 or not len(found):
+        raise SymepiError(f"the values of {name} must be a list of numbers.")
+    return found
+
+
+def _ends(name: str, entry: Any) -> tuple[float, float]:
+    with at(None, f"the range of {name}"):
+        if len(found := _array(name, entry)) != 2 or not found[0] < found[1]:
+            raise SymepiError("give it as (low, high).")
+    return float(found[0]), float(found[1])
+
+
+def _results(jobs: list[Any], executor: Any) -> Iterator[tuple[int, list[float | str]]]:
+    if executor is None:
+        yield from enumerate(itertools.starmap(evaluate_points, jobs))
+        return
+    pool = executor.get_executor() if hasattr(executor, "get_executor") else executor
+    futures = {pool.submit(evaluate_points, *job): number for number, job in enumerate(jobs)}
+    try:
+        for future in as_completed(futures):
+            lost = [f"its worker failed: {future.exception()!r}"] * len(jobs[futures[future]][-1])
+            yield futures[future], lost if future.exception() else future.result()
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _shown(results: Iterable[Any], total: int, wanted: bool) -> Iterable[Any]:
+    if not wanted or not total:
+        return results
+    from rich.console import Console
+    from rich.progress import track
+
+    return track(results, "sweep", total, console=Console(stderr=True), transient=True)

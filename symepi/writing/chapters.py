@@ -1,0 +1,189 @@
+"""Which analyses a derivation holds, and in what order."""
+
+import contextlib
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from symepi.analysis.bifurcation import bifurcation
+from symepi.analysis.choices import default_bifurcation, default_thresholds, time_scale
+from symepi.analysis.disease_free import disease_free
+from symepi.analysis.endemic import endemic
+from symepi.analysis.final_size import final_size
+from symepi.analysis.growth import growth_rate
+from symepi.analysis.next_generation import next_generation
+from symepi.analysis.positivity import invariant_region
+from symepi.analysis.reproduction import r0
+from symepi.analysis.sensitivity import sensitivity
+from symepi.analysis.stability import stability
+from symepi.analysis.threshold import Threshold, threshold
+from symepi.errors import SymepiError, suggestion
+from symepi.model.model import Model
+from symepi.model.presentation import Plotted
+from symepi.model.sentence import say
+from symepi.writing.display import charts, describe
+from symepi.writing.document import Bullets, Document, Heading
+from symepi.writing.sections.outbreak import stages
+
+_REFERENCES = {
+    "castillo": "C. Castillo-Chavez and B. Song (2004). Mathematical Biosciences and Engineering 1(2), 361–404.",
+    "diekmann": "O. Diekmann, J. A. P. Heesterbeek and M. G. Roberts (2010). Journal of the Royal Society Interface 7, 873–885.",
+    "watmough": "P. van den Driessche and J. Watmough (2002). Mathematical Biosciences 180, 29–48.",
+    "wang": "W. Wang and X.-Q. Zhao (2008). Journal of Dynamics and Differential Equations 20, 699–717.",
+}
+_MOST_FOR_DIAGRAM = 24
+
+
+def derivation(
+    model: Any,
+    thresholds: Iterable[str] | None,
+    sections: Iterable[str] | None,
+    results: list[object],
+    until: float | None,
+) -> Document:
+    """The document of a model, and of any other results."""
+    document = Document(model.notation, full=True, title=model.name or say("Derivation"))
+    if isinstance(model, Model):
+        chapters = _Chapters(model, document, thresholds, until).all()
+        wanted = list(chapters if sections is None else sections)
+        for key in wanted:
+            if key not in chapters:
+                raise SymepiError(f"{key} is not a section of a report.{suggestion(key, chapters)}")
+        for key, (title, write) in chapters.items():
+            if key in wanted:
+                document.blocks.append(Heading(title, key))
+                with _explained(document):
+                    write()
+    else:
+        describe(model, document)
+    titles = {
+        "Comparison": say("Scenarios"),
+        "Fit": say("Fit to data"),
+        "OptimalControl": say("Optimal control"),
+        "Verdicts": say("Hand calculations"),
+    }
+    for number, result in enumerate(results, 1):
+        document.blocks.append(Heading(titles.get(type(result).__name__, say("Further results")), f"extra{number}"))
+        describe(result, document)
+        document.blocks += charts(result) if isinstance(result, Plotted) else []
+    if document.cited:
+        document.blocks += [
+            Heading(say("References")),
+            Bullets(tuple(text for key, text in _REFERENCES.items() if key in document.cited)),
+        ]
+    return document
+
+
+@contextlib.contextmanager
+def _explained(document: Document) -> Iterator[None]:
+    """A part that cannot be derived says why."""
+    try:
+        yield
+    except SymepiError as error:
+        document.text(
+            error.message
+            if hasattr(error.message, "template")
+            else say("This could not be derived: {cause}", cause=error.message)
+        )
+
+
+class _Chapters:
+    def __init__(self, model: Model, document: Document, thresholds: Iterable[str] | None, until: float | None) -> None:
+        self.model, self.document, self.until = model, document, until
+        self.names = None if thresholds is None else [str(name) for name in thresholds]
+        for name in self.names or ():
+            if name not in model.parameters:
+                raise SymepiError(f"{name} is not a parameter of this model.{suggestion(name, model.parameters)}")
+
+    def all(self) -> dict[str, tuple[str, Callable[[], object]]]:
+        model = self.model
+        return {
+            "summary": (say("Main results"), self.summary),
+            "model": (say("The model"), lambda: self.show(model)),
+            "positivity": (say("Positivity and bounds"), lambda: self.show(invariant_region(model))),
+            "disease-free": (say("The disease-free state"), lambda: self.show(disease_free(model))),
+            "next-generation": (say("The next-generation matrix"), lambda: self.show(next_generation(model))),
+            "r0": (say("The basic reproduction number"), self.reproduction),
+            "thresholds": (say("Thresholds"), self.all_thresholds),
+            "stability": (say("Stability of the disease-free state"), lambda: self.show(stability(model))),
+            "endemic": (say("Endemic states"), self.endemic_states),
+            "bifurcation": (say("Bifurcation"), lambda: self.show(self.bifurcation)),
+            "sensitivity": (say("Sensitivity"), lambda: self.show(sensitivity(model))),
+            "figures": (say("Figures"), self.figures),
+        }
+
+    def show(self, result: object) -> None:
+        describe(result, self.document)
+
+    @cached_property
+    def thresholds(self) -> list[Threshold]:
+        return [
+            threshold(self.model, name)
+            for name in (default_thresholds(self.model) if self.names is None else self.names)
+        ]
+
+    @cached_property
+    def bifurcation(self) -> object:
+        return bifurcation(self.model, default_bifurcation(self.model))
+
+    def summary(self) -> None:
+        number, items = r0(self.model), []
+        if number.value is not None:
+            items.append(say("At the stored values, R0 is {value}.", value=number.value))
+        steps: list[Callable[[], Iterable[str]]] = [
+            lambda: [found.reason for found in self.thresholds if found.outcome != "unknown"],
+            lambda: [stability(self.model).summary],
+            lambda: [endemic(self.model).summary],
+            lambda: [getattr(self.bifurcation, "summary")],  # noqa: B009
+        ]
+        for step in steps:
+            with contextlib.suppress(SymepiError):
+                items += step()
+        self.document.headline(number)
+        self.document.blocks.append(Bullets((*items, *(say("Warning: {text}", text=w) for w in number.warnings))))
+
+    def reproduction(self) -> None:
+        self.show(r0(self.model))
+        stages(next_generation(self.model), self.document)
+        if self.model.is_time_dependent:
+            from symepi.numerics.floquet import periodic_r0
+
+            with contextlib.suppress(SymepiError):
+                self.show(periodic_r0(self.model))
+        for title, analysis in ((say("Early growth"), growth_rate), (say("Final size"), final_size)):
+            with contextlib.suppress(SymepiError):
+                result = analysis(self.model)
+                self.document.blocks.append(Heading(title))
+                self.show(result)
+
+    def all_thresholds(self) -> None:
+        if not self.thresholds:
+            self.document.text(say("No parameter was chosen for a threshold."))
+        for found in self.thresholds:
+            self.document.blocks.append(Heading(say("The threshold of {name}", name=sp.Symbol(found.parameter))))
+            self.show(found)
+
+    def endemic_states(self) -> None:
+        found = endemic(self.model)
+        self.show(found)
+        if found.points or (found.branches and not found.has_values):
+            self.document.blocks.append(Heading(say("Stability of the endemic state")))
+            self.show(stability(self.model, "endemic"))
+
+    def figures(self) -> None:
+        from symepi.numerics.simulate import simulate
+
+        count = len(self.document.blocks)
+        sources: list[Callable[[], Iterable[object]]] = [
+            lambda: [simulate(self.model, self.until or time_scale(self.model))],
+            lambda: self.thresholds,
+            lambda: [self.bifurcation] * (len(self.model.states) <= _MOST_FOR_DIAGRAM),
+            lambda: [sensitivity(self.model)],
+        ]
+        for source in sources:
+            with contextlib.suppress(SymepiError):
+                self.document.blocks += [chart for result in source() for chart in charts(result)]
+        if len(self.document.blocks) == count:
+            self.document.text(say("Values are needed to draw figures."))

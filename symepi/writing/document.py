@@ -1,0 +1,198 @@
+"""The one structure that every output is rendered from. It holds sentences and expressions, never markup."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+
+from symepi.algebra.notation import Notation
+from symepi.algebra.trees import size, symbols_in
+from symepi.model.formula import Formula
+from symepi.model.model import Model
+from symepi.model.sentence import say
+
+Cell = str | float | int | sp.Basic | tuple[Any, ...] | None
+_LONGEST_WRITTEN = 60
+"""A formula longer than this is shown in named parts only."""
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    key: str = ""
+    """A section's label; none for a heading inside a section."""
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    sentences: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Line:
+    """Sides that are equal, and their value; or a single condition."""
+
+    sides: tuple[sp.Basic, ...]
+    value: float | None = None
+    derivative: bool = False
+    """Whether the first side stands for its own rate of change."""
+
+
+@dataclass(frozen=True)
+class Display:
+    lines: tuple[Line, ...]
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Matrix:
+    name: sp.Expr
+    entries: sp.ImmutableMatrix
+
+
+@dataclass(frozen=True)
+class Table:
+    header: tuple[Cell, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Series:
+    """A curve. `style` is "line", "dashed", "points", "bars" or "guide"."""
+
+    x: Sequence[float]
+    y: Sequence[float]
+    label: Cell = None
+    style: str = "line"
+    colour: int = 0
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure as data, which Matplotlib and pgfplots both draw. For bars, `ticks` name the rows."""
+
+    x_label: Cell
+    y_label: Cell
+    series: tuple[Series, ...]
+    caption: str = ""
+    ticks: tuple[Cell, ...] = ()
+
+
+@dataclass(frozen=True)
+class Diagram:
+    model: Model
+
+
+Block = Heading | Paragraph | Display | Matrix | Table | Bullets | Chart | Diagram
+
+
+@dataclass
+class Document:
+    """Blocks in order. It remembers what was defined and said, so that nothing is given twice."""
+
+    notation: Notation = field(default_factory=Notation)
+    full: bool = False
+    """Whether to tell the derivation, and not only the result."""
+    title: str = ""
+    blocks: list[Block] = field(default_factory=list)
+    numbers: dict[str, float] = field(default_factory=dict)
+    """The main values, for macros."""
+    cited: dict[str, None] = field(default_factory=dict)
+    defined: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    said: set[str] = field(default_factory=set)
+
+    def learn(self, notation: Notation) -> None:
+        """Take in a result's own symbols."""
+        self.notation = self.notation.plus(notation.latex, notation.states, notation.variables)
+
+    def text(self, *sentences: str) -> None:
+        """A paragraph."""
+        if kept := tuple(filter(None, sentences)):
+            self.blocks.append(Paragraph(kept))
+
+    def explain(self, *sentences: str, cite: str = "") -> None:
+        """A paragraph that only a derivation needs."""
+        if self.full:
+            self.text(*sentences)
+            self.cited.update({cite: None} if cite else {})
+
+    def lines(self, lines: Iterable[Line], label: str = "") -> None:
+        """Displayed equations."""
+        if kept := tuple(lines):
+            self.blocks.append(Display(kept, label))
+
+    def table(self, header: Sequence[Cell], rows: Iterable[Sequence[Cell]]) -> None:
+        """A table, without its empty columns."""
+        if body := [tuple(row) for row in rows]:
+            kept = [i for i in range(len(header)) if any(row[i] is not None and row[i] != "" for row in body)]
+            self.blocks.append(
+                Table(tuple(header[i] for i in kept), tuple(tuple(row[i] for i in kept) for row in body))
+            )
+
+    def define(self, parts: Mapping[sp.Symbol, sp.Expr], *used: sp.Basic | None, lead: str | None = None) -> None:
+        """Show the parts that the expressions need (or all, if none is given) and that are not defined yet."""
+        needed = {symbol for expr in used if expr is not None for symbol in symbols_in(expr)}
+        for symbol, expr in reversed(list(parts.items())):
+            if symbol in needed:
+                needed |= symbols_in(expr)
+        fresh = {s: e for s, e in parts.items() if (s in needed or not used) and self.defined.get(s) != e}
+        if fresh:
+            self.text(say("Let") if lead is None else lead)
+            self.lines(Line((symbol, expr)) for symbol, expr in fresh.items())
+            self.defined |= fresh
+
+    def formula(self, formula: Formula, lead: str = "", label: str = "") -> None:
+        """A formula: its parts, then in those parts, written out if that is short, and its value."""
+        self.learn(formula.notation.plus(variables=[formula.variable]))
+        name, compact = sp.Symbol(formula.name), formula.compact
+        count = len(self.blocks)
+        self.define(formula.where, compact, formula.implicit if compact is None else None, *formula.conditions)
+        if compact is None and formula.implicit is not None:
+            self.text(lead, say("It is the root {variable} of", variable=formula.variable))
+            self.lines([Line((formula.implicit, sp.S.Zero))])
+        else:
+            self.text(lead or (say("Then") if len(self.blocks) > count else ""))
+        sides = [name] if compact is None else [name, compact]
+        if compact is not None and sum(map(size, formula.where.values())) < 3 * _LONGEST_WRITTEN:
+            whole = formula.expr
+            sides += [whole] * (whole is not None and whole != compact and size(whole) <= _LONGEST_WRITTEN)
+        if len(sides) > 1 or formula.value is not None:
+            self.lines([Line(tuple(sides), formula.value)], label)
+        self.defined.update({} if compact is None else {name: compact})
+        self.numbers.update({formula.name: formula.value} if label and formula.value is not None else {})
+        self.conditions(formula.conditions)
+
+    def headline(self, formula: Formula) -> None:
+        """A formula in parameters only, if it is short enough to open a report."""
+        if (
+            sum(map(size, formula.where.values())) < _LONGEST_WRITTEN
+            and formula.expr is not None
+            and size(formula.expr) <= _LONGEST_WRITTEN
+        ):
+            self.text(say("The model has"))
+            self.lines([Line((sp.Symbol(formula.name), formula.expr))])
+
+    def conditions(self, conditions: Sequence[sp.Basic]) -> None:
+        """Where the formulas hold."""
+        if (
+            conditions
+            and (sentence := say("This holds where {conditions}.", conditions=tuple(conditions))) not in self.said
+        ):
+            self.said.add(sentence)
+            self.text(sentence)
+
+    def remarks(self, result: Any) -> None:
+        """A result's notes and warnings, but for those given already."""
+        for kind in ("notes", "warnings"):
+            fresh = [remark for remark in getattr(result, kind, ()) if remark not in self.said]
+            self.said.update(fresh)
+            if kind == "notes":
+                self.text(*fresh)
+            for warning in fresh if kind == "warnings" else ():
+                self.text(say("Warning: {text}", text=warning))

@@ -1,0 +1,114 @@
+"""Charts drawn with Matplotlib, without its global state."""
+
+import io
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import sympy as sp
+from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+
+from symepi.algebra.notation import Notation
+from symepi.algebra.printing import latex, text
+from symepi.errors import Place, SymepiError
+from symepi.writing.document import Chart
+from symepi.writing.files import replacing
+from symepi.writing.renderers.inline import Inline
+from symepi.writing.renderers.tikz import COLOURS
+
+_UNDATED: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None},
+}
+
+
+class Labels(Inline):
+    """Text for axes and legends."""
+
+    def words(self, text: str) -> str:
+        return text.replace("$", r"\$")
+
+    def maths(self, expr: sp.Basic) -> str:
+        code = f"${latex(expr, self.notation)}$"
+        try:
+            MathTextParser("path").parse(code)
+        except ValueError:
+            return self.words(text(expr))
+        return code
+
+
+class Plot(Figure):
+    """A figure that a notebook shows though pyplot does not know of it."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=100)
+        return buffer.getvalue()
+
+
+def colour(index: int) -> tuple[float, ...]:
+    """One of the palette."""
+    return tuple(value / 255 for value in COLOURS[index % len(COLOURS)])
+
+
+def draw(charts: Sequence[Chart], notation: Notation, lang: str = "en") -> Plot:
+    """The charts, one above another."""
+    labels, heights = Labels(notation, lang), [max(1.2 + 0.22 * len(c.ticks), 2) if c.ticks else 3.4 for c in charts]
+    figure = Plot(figsize=(7, sum(heights)), layout="constrained")
+    for axes, chart in zip(
+        figure.subplots(len(charts), squeeze=False, height_ratios=heights)[:, 0], charts, strict=True
+    ):
+        handles = []
+        for series in chart.series:
+            styles: dict[str, dict[str, Any]] = {
+                "dashed": {"ls": "--"},
+                "points": {"ls": "", "marker": "o", "ms": 4},
+                "guide": {"ls": ":", "color": "grey"},
+            }
+            if series.style == "bars":
+                axes.barh(series.y, series.x, color=colour(series.colour))
+            elif len(series.x):
+                (line,) = axes.plot(
+                    series.x, series.y, **({"color": colour(series.colour)} | styles.get(series.style, {}))
+                )
+                handles += [(line, labels(series.label))] * (series.label is not None)
+        axes.set(xlabel=labels(chart.x_label), ylabel=labels(chart.y_label))
+        axes.spines[["top", "right"]].set_visible(False)
+        if chart.ticks:
+            axes.set_yticks(range(len(chart.ticks)), [labels(tick) for tick in chart.ticks])
+            axes.invert_yaxis()
+        if handles:
+            axes.legend(
+                *zip(*handles, strict=True),
+                frameon=False,
+                loc="upper left",
+                bbox_to_anchor=(1, 1),
+                ncols=1 + len(handles) // 13,
+            )
+    return figure
+
+
+def _write(figure: Figure, target: Any, kind: str) -> None:
+    with matplotlib.rc_context({"svg.hashsalt": "symepi"}):
+        figure.savefig(target, format=kind, dpi=150, metadata=_UNDATED[kind])
+
+
+def save(figure: Figure, path: str | PathLike[str] | None) -> Figure:
+    """Write the figure, if there is a path, and return it."""
+    if path is not None:
+        if (kind := Path(path).suffix.lower().lstrip(".")) not in _UNDATED:
+            raise SymepiError("a figure is written as .png, .svg or .pdf.", Place(str(path)))
+        with replacing(path) as scratch:
+            _write(figure, scratch, kind)
+    return figure
+
+
+def as_svg(chart: Chart, notation: Notation, lang: str) -> str:
+    """One chart as an SVG element."""
+    buffer = io.StringIO()
+    _write(draw([chart], notation, lang), buffer, "svg")
+    return buffer.getvalue()[buffer.getvalue().index("<svg") :]

@@ -1,0 +1,1 @@
+"""The document structure as plain text, LaTeX, HTML and Markdown."""

@@ -1,0 +1,136 @@
+"""A document as HTML, with MathML and SVG inside it, so that it needs no script and no network."""
+
+import html
+import re
+
+import sympy as sp
+from latex2mathml.converter import convert
+
+from symepi.algebra.printing import latex
+from symepi.model.model import Model
+from symepi.writing.document import Block, Bullets, Chart, Diagram, Display, Document, Heading, Matrix, Paragraph, Table
+from symepi.writing.layout import Spot, half_width, lay_out
+from symepi.writing.renderers.breaking import Breaker, Row
+from symepi.writing.renderers.inline import Inline
+
+_STYLE = """<style>
+.symepi { max-width: 52em; line-height: 1.5; }
+.symepi table { border-collapse: collapse; margin: 0.8em auto; }
+.symepi th, .symepi td { padding: 0.2em 0.7em; text-align: left; background: none; }
+.symepi th { border-top: 1px solid; border-bottom: 1px solid; }
+.symepi .display { overflow-x: auto; overflow-y: hidden; text-align: center; }
+.symepi .display td { padding: 0.3em 0.1em; white-space: nowrap; }
+.symepi .display td.left { text-align: right; }
+.symepi figure { margin: 1em 0; text-align: center; }
+.symepi svg { max-width: 100%; height: auto; }
+</style>"""
+_SCALE = 42
+"""Pixels in a centimetre of a diagram."""
+
+
+def mathml(code: str, display: bool = False) -> str:
+    """Our own LaTeX as MathML."""
+    code = re.sub(r"\\\\\[[\d.]+ex\]", r"\\\\", code)
+    markup: str = convert(code).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+    markup = markup.replace('<mi mathvariant="script">X</mi>', "<mi>𝒳</mi>")
+    return markup.replace("<math", '<math displaystyle="true"', 1) if display else markup
+
+
+class HtmlInline(Inline):
+    def words(self, text: str) -> str:
+        return html.escape(text)
+
+    def maths(self, expr: sp.Basic) -> str:
+        return mathml(latex(expr, self.notation))
+
+    def number(self, value: float) -> str:
+        return mathml(Breaker(self.notation).number(value))
+
+
+def render(document: Document, lang: str = "en", page: bool = True) -> str:
+    """A whole page, or the element that a notebook shows."""
+    inline, breaker = HtmlInline(document.notation, lang), Breaker(document.notation)
+    title = f"<h1>{inline(document.title)}</h1>" * bool(document.title)
+    body = "\n".join(
+        ['<div class="symepi">', title, *(_block(block, inline, breaker) for block in document.blocks), "</div>"]
+    )
+    if not page:
+        return f"{_STYLE}\n{body}"
+    head = f'<meta charset="utf-8">\n<meta name="viewport" content="width=device-width">\n<title>{html.escape(document.title)}</title>'
+    frame = 'style="margin: 2em auto; padding: 0 1em; max-width: 52em; font-family: Georgia, serif"'
+    return f'<!doctype html>\n<html lang="{lang}">\n<head>\n{head}\n{_STYLE}\n</head>\n<body {frame}>\n{body}\n</body>\n</html>\n'
+
+
+def _rows(rows: list[Row]) -> str:
+    cells = "".join(
+        f'<tr><td class="left">{left and mathml(left, True)}</td><td>{mathml("{}" + right, True)}</td></tr>'
+        for left, right in rows
+    )
+    return f'<div class="display"><table>{cells}</table></div>' if rows else ""
+
+
+def _block(block: Block, inline: HtmlInline, breaker: Breaker) -> str:
+    match block:
+        case Heading():
+            return f'<h2 id="{block.key}">{inline(block.text)}</h2>' if block.key else f"<h3>{inline(block.text)}</h3>"
+        case Paragraph():
+            return f"<p>{' '.join(map(inline, block.sentences))}</p>"
+        case Bullets():
+            return f"<ul>{''.join(f'<li>{inline(item)}</li>' for item in block.items)}</ul>"
+        case Display():
+            return _rows(breaker.rows(block.lines))
+        case Matrix():
+            rows, matrix = breaker.matrix(block)
+            return _rows(rows) + (_rows([("", matrix)]) if matrix else "")
+        case Table():
+            lines = [
+                "".join(f"<{tag}>{inline(cell)}</{tag}>" for cell in row)
+                for tag, row in [("th", block.header), *(("td", row) for row in block.rows)]
+            ]
+            return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+        case Chart():
+            from symepi.writing.figures.drawing import as_svg
+
+            return f"<figure>{as_svg(block, inline.notation, inline.lang)}<figcaption>{inline(block.caption)}</figcaption></figure>"
+        case Diagram():
+            return f"<figure>{diagram(block.model, inline)}</figure>"
+
+
+def diagram(model: Model, inline: Inline) -> str:
+    """The flow diagram as SVG."""
+    layout = lay_out(model)
+    xs, ys = zip(*layout.nodes.values(), strict=True)
+    left, top = min(xs) - 1.9, max(ys) + 1.7
+
+    def pixel(spot: Spot) -> Spot:
+        return round((spot[0] - left) * _SCALE, 1), round((top - spot[1]) * _SCALE, 1)
+
+    def label(expr: sp.Basic, spot: Spot, points: int) -> str:
+        x, y = pixel(spot)
+        style = f"height:40px;display:flex;align-items:center;justify-content:center;color:black;font-size:{points}px"
+        maths = mathml(latex(expr, inline.notation)).replace(
+            "<math", '<math xmlns="http://www.w3.org/1998/Math/MathML" style="background:#fff0"', 1
+        )
+        return f'<foreignObject x="{x - 80:.1f}" y="{y - 20:.1f}" width="160" height="40"><div xmlns="http://www.w3.org/1999/xhtml" style="{style}">{maths}</div></foreignObject>'
+
+    wide, high = pixel((max(xs) + 1.9, min(ys) - 1.7))
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {wide} {high}" width="{wide}" style="background:white" role="img">'
+    ]
+    for name, colour in (("flow", "#222"), ("infection", "#b00")):
+        parts.append(
+            f'<marker id="symepi-{name}" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="9" markerHeight="9" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z" fill="{colour}"/></marker>'
+        )
+    for arrow in layout.arrows:
+        path = "M{} {}Q{} {} {} {}".format(*pixel(arrow.start), *pixel(arrow.control), *pixel(arrow.end))
+        kind, colour, weight = ("infection", "#b00", 2.2) if arrow.infects else ("flow", "#222", 1)
+        parts.append(
+            f'<path d="{path}" fill="none" stroke="{colour}" stroke-width="{weight}" marker-end="url(#symepi-{kind})"/>'
+        )
+    for name, (x, y) in layout.nodes.items():
+        corner, fill = pixel((x - half_width(name), y + 0.4)), "#fde4e4" if name in model.infected else "white"
+        parts.append(
+            f'<rect x="{corner[0]}" y="{corner[1]}" width="{2 * half_width(name) * _SCALE:.1f}" height="{0.8 * _SCALE:.1f}" rx="4" fill="{fill}" stroke="#222"/>'
+        )
+        parts.append(label(sp.Symbol(name), (x, y), 17))
+    return "".join([*parts, *(label(a.label, a.label_at, 13) for a in layout.arrows if a.label is not None), "</svg>"])

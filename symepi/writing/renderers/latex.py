@@ -1,0 +1,181 @@
+"""A document as LaTeX that needs only amsmath, graphicx, longtable, booktabs and pgfplots."""
+
+import re
+import unicodedata
+
+import sympy as sp
+
+from symepi.algebra.notation import GREEK, GREEK_COMMANDS
+from symepi.algebra.printing import latex
+from symepi.algebra.trees import size
+from symepi.model.sentence import say
+from symepi.writing.document import Block, Bullets, Chart, Diagram, Display, Document, Heading, Matrix, Paragraph, Table
+from symepi.writing.renderers.breaking import PAGE, Breaker, Row, width
+from symepi.writing.renderers.inline import Inline
+from symepi.writing.renderers.tikz import chart, diagram
+
+PACKAGES = r"\usepackage{amsmath,amssymb,graphicx,array,longtable,booktabs,pgfplots}"
+_PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
+\usepackage[T1]{{fontenc}}
+\usepackage[utf8]{{inputenc}}
+\usepackage{{lmodern}}
+\usepackage[margin=24mm]{{geometry}}
+{PACKAGES}
+\pgfplotsset{{compat=1.16}}
+\setlength{{\parindent}}{{0pt}}
+\setlength{{\parskip}}{{0.6ex}}
+\setlength{{\emergencystretch}}{{6em}}
+\allowdisplaybreaks"""
+_FIT = r"""\setcounter{MaxMatrixCols}{20}
+% Shrinks its contents if they are wider than the line.
+\providecommand{\symepifit}[1]{{\sbox0{#1}\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\box0}\else\leavevmode\box0\fi}}"""
+_SPECIAL = {c: f"\\{c}" for c in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\textquotedbl{}",
+    "[": "{[}",
+    "]": "{]}",
+    "−": "$-$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "→": r"$\to$",
+}
+_LATIN_CAPITALS = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
+_DIGITS = dict(zip("0123456789", "Zero One Two Three Four Five Six Seven Eight Nine".split(), strict=True))  # noqa: SIM905
+
+
+def _character(c: str) -> str:
+    if c in _SPECIAL or c in _LATIN_CAPITALS:
+        return _SPECIAL.get(c) or _LATIN_CAPITALS[c]
+    if GREEK.get(c) in GREEK_COMMANDS:
+        return rf"\ensuremath{{\{GREEK[c]}}}"
+    if c.isascii() or ("\xa1" <= c <= "\u017e" and c not in "ĦħĸĿŀŉŦŧ") or c in "–—‘’“”…€":
+        return c
+    base = unicodedata.normalize("NFKD", c)[0]
+    return _character(base) if base != c else f"{{[}}U+{ord(c):04X}{{]}}"
+
+
+def escape(text: str) -> str:
+    """Text that comes out as itself. A character that pdflatex has no glyph for is shown by its code point."""
+    return "".join(map(_character, text)).replace("--", "-{}-")
+
+
+def _safe_maths(code: str) -> str:
+    return re.sub(r"\\text\{([^{}]*)\}", lambda match: rf"\text{{{escape(match[1])}}}", code)
+
+
+class LatexInline(Inline):
+    def words(self, text: str) -> str:
+        return escape(text)
+
+    def own(self, text: str) -> str:
+        return re.sub(" ([:;])", r"~\1", super().own(text))
+
+    def maths(self, expr: sp.Basic) -> str:
+        code = _safe_maths(latex(expr, self.notation))
+        return f"${code}$" if width(code) < 16 else rf"\symepifit{{${code}$}}"
+
+    def number(self, value: float) -> str:
+        return f"${Breaker(self.notation).number(value)}$"
+
+
+def render(document: Document, lang: str = "en", prefix: str | None = None, bare: bool = False) -> str:
+    """A whole file; with a `prefix`, a fragment to \\input; if `bare`, only the blocks."""
+    inline, breaker = LatexInline(document.notation, lang), Breaker(document.notation)
+    body = "\n".join(_block(block, inline, breaker, prefix or "sym") for block in document.blocks)
+    if bare:
+        return f"{_FIT}\n{body}" if r"\symepifit" in body else body
+    if prefix is not None:
+        macros = [
+            rf"\providecommand{{\{prefix}{_macro(name)}}}{{\ensuremath{{{breaker.number(value)}}}}}"
+            for name, value in document.numbers.items()
+        ]
+        return "\n".join([f"% The preamble needs {PACKAGES}", _FIT, *macros, body, ""])
+    names = rf"\renewcommand{{\figurename}}{{{inline(say('Figure'))}}}" + r"\frenchspacing" * (lang == "fr")
+    title = rf"\begin{{center}}\LARGE {inline(document.title)}\end{{center}}"
+    return "\n".join([_PREAMBLE, _FIT, names, r"\begin{document}", title, body, r"\end{document}", ""])
+
+
+def _macro(name: str) -> str:
+    words = "".join(word[:1].upper() + word[1:] for word in name.split("_"))
+    return "".join(_DIGITS.get(c, c) for c in words if c.isascii() and c.isalnum())
+
+
+def _align(rows: list[Row], label: str = "") -> str:
+    lines = [_safe_maths(f"{left} &{right}") for left, right in rows]
+    if max(width(left) for left, _ in rows) + max(width(right) for _, right in rows) > PAGE + 1:
+        return "\n".join(rf"\[\symepifit{{$\displaystyle {line.replace('&', '{}', 1)}$}}\]" for line in lines)
+    if not label:
+        return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
+    return "\\begin{align}\n" + " \\notag \\\\\n".join(lines) + f" \\label{{{label}}}\n\\end{{align}}"
+
+
+def _block(block: Block, inline: LatexInline, breaker: Breaker, prefix: str) -> str:
+    match block:
+        case Heading():
+            return (
+                f"\n\\section{{{inline(block.text)}}}\\label{{{prefix}:{block.key}}}"
+                if block.key
+                else f"\n\\subsection*{{{inline(block.text)}}}"
+            )
+        case Paragraph():
+            return "\n" + "\n".join(map(inline, block.sentences))
+        case Bullets():
+            return "\n".join(
+                [r"\begin{itemize}", *(rf"\item {inline(item)}" for item in block.items), r"\end{itemize}"]
+            )
+        case Display():
+            return _align(
+                breaker.rows(block.lines), block.label and f"{prefix}:eq:{re.sub('[^A-Za-z0-9_-]', '', block.label)}"
+            )
+        case Matrix():
+            rows, matrix = breaker.matrix(block)
+            whole = [rf"\[\symepifit{{$\displaystyle {_safe_maths(matrix)}$}}\]"] if matrix else []
+            return "\n".join(([_align(rows)] if rows else []) + whole)
+        case Table():
+            return _table(block, inline)
+        case Chart():
+            return f"\n\\begin{{center}}\\begin{{minipage}}{{\\linewidth}}\\centering\n\\symepifit{{{chart(block, inline)}}}\\par\\small {inline(block.caption)}\n\\end{{minipage}}\\end{{center}}"
+        case Diagram():
+            return f"\\begin{{center}}\n\\symepifit{{{diagram(block.model, inline)}}}\n\\end{{center}}"
+
+
+def _table(table: Table, inline: LatexInline) -> str:
+    def cell(item: object) -> str:
+        if isinstance(item, sp.Basic):
+            return (
+                rf"\symepifit{{$\displaystyle {_safe_maths(latex(item, inline.notation))}$}}"
+                if size(item) > 1
+                else inline(item)
+            )
+        return inline(item)
+
+    def ems(item: object) -> float:
+        if isinstance(item, sp.Basic | float):
+            return width(inline(item).replace("$", "").replace(r"\symepifit", "")) + 0.3
+        return 0.5 * len(re.sub(r"\\[a-zA-Z]+|[{}$_^]", "", inline(item))) + 0.3
+
+    rows = (table.header, *table.rows)
+    wanted = [max(map(ems, column)) for column in zip(*rows, strict=True)]
+    room = PAGE + 2 - 1.25 * len(wanted)
+    cap = next(c for c in (room - i / 4 for i in range(int(4 * room) + 1)) if sum(min(w, c) for w in wanted) <= room)
+    columns = "".join(rf">{{\raggedright\arraybackslash}}p{{{min(w, cap) / (PAGE + 4):.3f}\linewidth}}" for w in wanted)
+    tall = any(r"\frac" in cell(item) for row in table.rows for item in row)
+    head, *body = (
+        "{}" + " & ".join(map(cell, row)) + r" \\" + r" \addlinespace" * (tall and i > 0) for i, row in enumerate(rows)
+    )
+    return "\n".join(
+        [
+            rf"\begin{{longtable}}{{@{{}}{columns}@{{}}}}",
+            r"\toprule",
+            head,
+            r"\midrule \endhead",
+            *body,
+            r"\bottomrule",
+            r"\end{longtable}",
+        ]
+    )

@@ -1,0 +1,91 @@
+"""A document as plain text."""
+
+import shutil
+import textwrap
+
+import sympy as sp
+
+from symepi.algebra.printing import text
+from symepi.writing.document import Block, Bullets, Display, Document, Heading, Line, Matrix, Paragraph, Table
+from symepi.writing.renderers.inline import Inline
+
+
+class _Plain(Inline):
+    def words(self, text: str) -> str:
+        return text
+
+    own = words
+
+    def maths(self, expr: sp.Basic) -> str:
+        return text(expr, self.notation).replace("==", "=")
+
+
+def render(document: Document, lang: str = "en") -> str:
+    """The text, wrapped to the terminal."""
+    inline, width = _Plain(document.notation, lang), max(shutil.get_terminal_size((100, 24)).columns, 60)
+    out = [inline(document.title)] * bool(document.title)
+    for block in document.blocks:
+        lines = _block(block, inline, width)
+        out += (
+            [""] * (bool(out) and bool(lines) and isinstance(block, Heading | Table))
+            + lines
+            + [""] * isinstance(block, Table)
+        )
+    return "\n".join(line.rstrip() for line in out).replace("\n\n\n", "\n\n").strip("\n")
+
+
+def _wrapped(line: str, width: int, first: str = "", later: str = "") -> list[str]:
+    return textwrap.wrap(
+        line, width, initial_indent=first, subsequent_indent=later, break_long_words=False, break_on_hyphens=False
+    )
+
+
+def _block(block: Block, inline: Inline, width: int) -> list[str]:
+    match block:
+        case Heading():
+            return [inline(block.text), "-" * len(inline(block.text))]
+        case Paragraph():
+            return _wrapped(" ".join(map(inline, block.sentences)), width)
+        case Bullets():
+            return [line for item in block.items for line in _wrapped(inline(item), width, "- ", "  ")]
+        case Display():
+            return [row for line in block.lines for row in _line(line, inline, width)]
+        case Matrix():
+            rows = _columns([[inline(entry) for entry in row] for row in block.entries.tolist()])
+            if max(map(len, rows)) + 8 <= width:
+                return [f"  {inline(block.name)} =", *(f"    [ {row} ]" for row in rows)]
+            name = inline(block.name)
+            entries = sorted(block.entries.todok().items())
+            return [
+                row
+                for (i, j), e in entries
+                for row in _wrapped(f"{name}[{i + 1}, {j + 1}] = {inline(e)}", width, "  ", "      ")
+            ]
+        case Table():
+            return [
+                f"  {row}" for row in _columns([[inline(cell) for cell in row] for row in (block.header, *block.rows)])
+            ]
+    return []
+
+
+def _columns(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(cell.ljust(min(width, 60)) for cell, width in zip(row, widths, strict=True)) for row in rows]
+
+
+def _line(line: Line, inline: Inline, width: int) -> list[str]:
+    first, *others = map(inline, line.sides)
+    first = f"d{first}/dt" if line.derivative else first
+    others += [value] if line.value is not None and (value := inline(line.value)) not in others else []
+    if (
+        (len(whole := "  " + " = ".join([first, *others])) <= width and len(others) < 3)
+        or len(first) > 20
+        or not others
+    ):
+        return _wrapped(whole.strip(), width, "  ", "      ")
+    starts = [f"  {first} = ", *[" " * (len(first) + 3) + "= "] * (len(others) - 1)]
+    return [
+        row
+        for start, side in zip(starts, others, strict=True)
+        for row in _wrapped(side, width, start, " " * (len(start) + 2))
+    ]

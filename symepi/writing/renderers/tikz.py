@@ -1,0 +1,97 @@
+"""Flow diagrams in TikZ and charts in pgfplots, so that a .tex file needs no other file."""
+
+import math
+
+import sympy as sp
+
+from symepi.model.model import Model
+from symepi.writing.document import Chart, Series
+from symepi.writing.layout import Spot, half_width, lay_out
+from symepi.writing.renderers.inline import Inline
+
+COLOURS = (
+    (0, 114, 178),
+    (213, 94, 0),
+    (0, 158, 115),
+    (204, 121, 167),
+    (230, 159, 0),
+    (86, 180, 233),
+    (0, 0, 0),
+    (120, 120, 120),
+)
+"""The Okabe-Ito palette, which readers with any common colour vision can tell apart."""
+_MOST_POINTS = 140
+
+
+def _spot(spot: Spot) -> str:
+    return f"({spot[0] + 0.0:.2f},{spot[1] + 0.0:.2f})"
+
+
+def diagram(model: Model, inline: Inline) -> str:
+    """The compartments, the infected ones shaded, and the flows, with new infections in red."""
+    layout = lay_out(model)
+    lines = [
+        r"\begin{tikzpicture}[>=stealth, box/.style={draw, rounded corners=2pt, minimum height=8mm, inner sep=0pt}]"
+    ]
+    for arrow in layout.arrows:
+        controls = [
+            tuple((p + 2 * c) / 3 for p, c in zip(end, arrow.control, strict=True)) for end in (arrow.start, arrow.end)
+        ]
+        path = (
+            f"{_spot(arrow.start)} .. controls {' and '.join(_spot((x, y)) for x, y in controls)} .. {_spot(arrow.end)}"
+        )
+        lines.append(rf"\draw[->{', red!75!black, very thick' * arrow.infects}] {path};")
+    for name, spot in layout.nodes.items():
+        style = f"box, minimum width={2 * half_width(name) - 0.05:.2f}cm, fill={'red!10' if name in model.infected else 'white'}"
+        lines.append(rf"\node[{style}] at {_spot(spot)} {{{inline(sp.Symbol(name))}}};")
+    labels = [arrow for arrow in layout.arrows if arrow.label is not None]
+    lines += [
+        rf"\node[font=\footnotesize, fill=white, inner sep=0.5pt] at {_spot(a.label_at)} {{{inline(a.label)}}};"
+        for a in labels
+    ]
+    return "\n".join([*lines, r"\end{tikzpicture}%", ""])
+
+
+def _plot(series: Series, inline: Inline, top: float) -> str:
+    points = [(x, y) for x, y in zip(series.x, series.y, strict=True) if math.isfinite(x) and math.isfinite(y)]
+    points = points[:-1][:: math.ceil(len(points) / _MOST_POINTS) or 1] + points[-1:]
+    red, green, blue = COLOURS[series.colour % len(COLOURS)]
+    colour = f"{{rgb,255:red,{red};green,{green};blue,{blue}}}"
+    styles = {
+        "dashed": "thick, dashed",
+        "points": "only marks, mark size=1.4pt",
+        "guide": "gray, densely dotted",
+        "bars": f"xbar, bar width=7pt, draw=none, fill={colour}",
+    }
+    options = [f"color={colour}", styles.get(series.style, "thick"), *["forget plot"] * (series.label is None)]
+    coordinates = " ".join(f"({x + 0.0:.4g},{y if abs(y) > 1e-6 * top else 0.0:.4g})" for x, y in points)
+    legend = "" if series.label is None else rf" \addlegendentry{{{inline(series.label)}}}"
+    return rf"\addplot[{', '.join(options)}] coordinates {{{coordinates}}};{legend}"
+
+
+def chart(figure: Chart, inline: Inline) -> str:
+    """One set of axes."""
+    options = [
+        "width=11cm, axis lines*=left, legend pos=outer north east, legend cell align=left, legend style={draw=none}, font=\\small",
+        f"xlabel={{{inline(figure.x_label)}}}, ylabel={{{inline(figure.y_label)}}}",
+    ]
+    if figure.ticks:
+        labels = ", ".join(f"{{{inline(tick)}}}" for tick in figure.ticks)
+        count = len(figure.ticks)
+        options.append(
+            f"y=4.2mm, y dir=reverse, ymin=-0.7, ymax={count - 0.3}, ytick={{{','.join(map(str, range(count)))}}}, yticklabels={{{labels}}}, xmajorgrids"
+        )
+    else:
+        options.append("height=6cm, enlarge x limits=false")
+    top = max((abs(y) for series in figure.series for y in series.y if math.isfinite(y)), default=0.0)
+    plots = [_plot(series, inline, top) for series in figure.series if len(series.x)]
+    return "\n".join(
+        [
+            r"\begin{tikzpicture}",
+            rf"\begin{{axis}}[{', '.join(options)}]",
+            *plots,
+            r"\end{axis}",
+            r"\end{tikzpicture}%",
+            "",
+        ]
+    )

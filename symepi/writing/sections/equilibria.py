@@ -1,0 +1,214 @@
+"""Equilibria: their Jacobians, their stability, the endemic states and the bifurcation."""
+
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from symepi.algebra.trees import size
+from symepi.model.sentence import say
+from symepi.writing.document import Bullets, Cell, Document, Heading, Line, Matrix
+
+if TYPE_CHECKING:
+    from symepi.analysis.bifurcation import Bifurcation
+    from symepi.analysis.endemic import Branch, Endemic
+    from symepi.analysis.jacobian import Jacobian
+    from symepi.analysis.stability import Condition, Factor, Stability
+
+_LARGEST_MATRIX = 10
+_LONGEST_SHOWN = 700
+"""In a report, a set of coefficients longer than this would fill pages that nobody reads."""
+
+
+def jacobian(result: "Jacobian", document: Document) -> None:
+    """The matrix."""
+    document.define(result.where, sp.S.One, *result.compact.values())
+    document.text(
+        say("With rows and columns in the order {names}, the Jacobian is", names=tuple(map(sp.Symbol, result.states)))
+    )
+    document.blocks.append(Matrix(sp.Symbol("J"), result.compact))
+
+
+def _status(condition: "Condition") -> Cell:
+    statuses = {
+        "always": say("always true"),
+        "never": say("never true"),
+        "exactly when": say("true exactly when {condition}", condition=condition.when),
+        "whenever": say("true whenever {condition}", condition=condition.when),
+        "undecided": say("needs values"),
+    }
+    return statuses.get(condition.status) or (
+        say("true at the stored values only") if condition.holds else say("false at the stored values")
+    )
+
+
+def _factor(factor: "Factor", result: "Stability", document: Document) -> None:
+    fresh = {s: e for s, e in result.where.items() if s not in result.jacobian.where and s not in document.defined}
+    if (
+        document.full
+        and sum(size(e) for s, e in fresh.items() if s in factor.polynomial.free_symbols) > _LONGEST_SHOWN // 2
+    ):
+        document.text(
+            say("One factor has degree {degree}. Its coefficients are too long to print.", degree=factor.degree)
+        )
+        return
+    document.define(result.where, factor.polynomial, *(c.when for c in factor.conditions))
+    document.text(say("One factor of the characteristic polynomial is"))
+    document.lines([Line((factor.polynomial,))])
+    document.text(
+        say(
+            "By the Routh-Hurwitz criterion, its roots have negative real parts exactly when all of these are positive:"
+        )
+    )
+    long = say("a Hurwitz determinant")
+    document.table(
+        (say("Quantity"), say("Is it positive?")),
+        [(c.expr if size(c.expr) <= 40 else long, _status(c)) for c in factor.conditions],
+    )
+
+
+def stability(result: "Stability", document: Document) -> None:
+    """The Jacobian, its factors and the verdict."""
+    if len(result.jacobian.states) <= _LARGEST_MATRIX:
+        jacobian(result.jacobian, document)
+    if 1 < len(result.blocks) <= 2 * _LARGEST_MATRIX and any(len(block.states) > 1 for block in result.blocks):
+        document.text(say("The Jacobian is block triangular. Its blocks of more than one row are those of:"))
+        document.blocks.append(
+            Bullets(
+                tuple(say("{names}", names=tuple(map(sp.Symbol, b.states))) for b in result.blocks if len(b.states) > 1)
+            )
+        )
+    if linear := [factor for factor in result.factors if factor.eigenvalue is not None]:
+        document.define(result.where, *(f.eigenvalue for f in linear), *(c.when for f in linear for c in f.conditions))
+        document.text(say("These eigenvalues are explicit:"))
+        rows = [
+            (f.eigenvalue, f.value, _status(f.conditions[0]) if f.conditions else say("zero, from a free size"))
+            for f in linear
+        ]
+        document.table((say("Eigenvalue"), say("Value"), say("Is it negative?")), rows)
+    for factor in result.factors:
+        if factor.eigenvalue is None:
+            _factor(factor, result, document)
+    if result.eigenvalues and (
+        len(linear) < len(result.factors) or any(block.factors is None for block in result.blocks)
+    ):
+        document.text(
+            say(
+                "At the stored values, the eigenvalue with the largest real part is {value}.",
+                value=result.eigenvalues[0],
+            )
+        )
+    if result.basis == "R0 < 1":
+        document.explain(say("Theorem 2 of van den Driessche and Watmough (2002) applies."), cite="watmough")
+    document.text(
+        result.summary, *(say("Another endemic equilibrium: {text}", text=other.summary) for other in result.others)
+    )
+
+
+def _branch(branch: "Branch", document: Document) -> None:
+    document.learn(branch.notation)
+    unknowns = {*branch.meanings, *(sp.Symbol(f.name) for f in branch.state.values())}
+    steps = {s: e for s, e in branch.where.items() if s in unknowns}
+    named = {s: e for s, e in branch.where.items() if s in branch.coefficients}
+    document.define({s: e for s, e in branch.where.items() if s not in steps and s not in named})
+    if branch.variable in branch.meanings:
+        document.text(say("We write everything in terms of"))
+        document.lines([Line((branch.variable, branch.meanings[branch.variable]))])
+    document.text(say("Setting every rate of change to 0 gives"))
+    values = {sp.Symbol(f.name): f.value for f in branch.state.values()}
+    document.lines(Line((symbol, expr), values.get(symbol)) for symbol, expr in steps.items())
+    document.defined |= steps
+    if branch.polynomial is not None and branch.polynomial.compact is not None:
+        if document.full and sum(map(size, named.values())) > _LONGEST_SHOWN:
+            document.text(say("The middle coefficients are too long to print."))
+            named = {
+                s: e
+                for s, e in named.items()
+                if s in (branch.coefficients[0], branch.coefficients[-1]) and size(e) < _LONGEST_SHOWN // 4
+            }
+        document.define(named)
+        document.text(say("Then {variable} is a positive root of", variable=branch.variable))
+        document.lines([Line((branch.polynomial.compact, sp.S.Zero))])
+    if branch.root_counts:
+        document.text(say("By Descartes' rule of signs, the number of positive roots is:"))
+        rows = [(c.conditions or say("all values"), ", ".join(map(str, c.counts))) for c in branch.root_counts]
+        document.table((say("Case"), say("Possible numbers")), rows)
+    short = [condition for condition in branch.conditions if size(condition) <= _LONGEST_SHOWN // 4]
+    if len(short) < len(branch.conditions):
+        document.text(say("It is an equilibrium where all these compartments are positive."))
+    elif len(short) == 1 and size(short[0]) < 9:
+        document.text(say("It exists where {condition}.", condition=short[0]))
+    elif short:
+        document.text(say("It exists where"))
+        document.lines(Line((condition,)) for condition in short)
+
+
+def endemic(result: "Endemic", document: Document) -> None:
+    """Each branch, and the points."""
+    for branch in result.branches:
+        if len(result.branches) > 1 or branch.is_boundary:
+            present = tuple(map(sp.Symbol, branch.present))
+            document.blocks.append(
+                Heading(
+                    say("Only {names} infected", names=present)
+                    if branch.is_boundary
+                    else say("All infected compartments present")
+                )
+            )
+        _branch(branch, document)
+    document.text(result.summary, say("The list is complete.") if result.is_complete and result.points else "")
+    if result.points:
+        verdicts = {True: say("yes"), False: say("no"), None: say("undecided")}
+        rows: list[tuple[Cell, ...]] = [
+            (sp.Symbol(name), *(p.values[name] for p in result.points)) for name in result.points[0].values
+        ]
+        document.table(
+            (say("Compartment"), *(say("Point {number}", number=i + 1) for i in range(len(result.points)))),
+            [*rows, (say("Stable"), *(verdicts[p.stable] for p in result.points))],
+        )
+
+
+def bifurcation(result: "Bifurcation", document: Document) -> None:
+    """The null vectors, the two coefficients and the direction."""
+    document.explain(
+        say(
+            "We use the centre manifold theorem of Castillo-Chavez and Song (2004), with {name} at the value where R0 = 1.",
+            name=sp.Symbol(result.parameter),
+        ),
+        cite="castillo",
+    )
+    entries = {sp.Symbol(f.name): f for f in (*result.right.values(), *result.left.values())}
+    where = {s: e for f in (*entries.values(), result.a, result.b) for s, e in f.where.items()}
+    closed = result.a.compact is not None and sum(map(size, (result.a.compact, *where.values()))) <= _LONGEST_SHOWN * (
+        1 if document.full else 9
+    )
+    if closed:
+        critical = sp.Symbol(f"{result.parameter}_crit")
+        if critical not in where:
+            document.text(say("Here {name} is the value at which R0 = 1.", name=critical))
+        document.define({s: e for s, e in where.items() if s not in entries})
+        document.text(say("The right and left null vectors of the Jacobian there have the entries"))
+        order = dict.fromkeys((*(s for s in entries if s not in where), *(s for s in where if s in entries)))
+        document.lines(Line((s, entries[s].compact), entries[s].value) for s in order if entries[s].compact is not None)
+    document.text(say("The coefficients of the centre manifold are"))
+    document.lines(
+        Line((sp.Symbol(f.name), *[f.compact] * closed), f.value)
+        for f in (result.a, result.b)
+        if closed or f.value is not None
+    )
+    if closed and result.condition is not None and size(result.condition) < 60:
+        document.text(say("The bifurcation is backward exactly when"))
+        document.lines([Line((result.condition,))])
+    document.text(result.summary)
+    if result.fold is not None:
+        document.learn(result.fold.notation)
+        fold = sp.Symbol(result.fold.name)
+        document.text(
+            say(
+                "The endemic states meet and vanish at {name} = {value}, where R0 is {r0}. To clear an established disease, R0 must fall below that.",
+                name=fold,
+                value=result.fold.value,
+                r0=result.fold_r0,
+            )
+        )
+    elif result.direction == "backward" and result.threshold.value is not None:
+        document.text(say("Endemic states remain to the end of the parameter's range."))
