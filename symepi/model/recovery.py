@@ -75,9 +75,13 @@ class _Recovery:
                 break
         self.match(self.partly_shared)
         left = [t for root in self.roots for t in self.closed(root)]
-        return self.merged(
-            self.matched + [Flow(None, t.owner, t.written) if t.gain else Flow(t.owner, None, t.written) for t in left]
-        )
+        inflows = [
+            Flow(None, t.owner, t.written if t.gain else -t.written)
+            for t in left
+            if t.gain or self.is_share_of_births(t)
+        ]
+        outflows = [Flow(t.owner, None, t.written) for t in left if not t.gain and not self.is_share_of_births(t)]
+        return self.merged([*self.matched, *inflows, *outflows])
 
     def term(self, owner: str, signed: sp.Expr) -> _Term:
         gain = not is_negated(signed)
@@ -96,6 +100,15 @@ class _Recovery:
         return (
             not is_negated(term) and shape.is_Add and set(shape.args) <= self.states and sp.Symbol(owner) in shape.args
         )
+
+    def is_share_of_births(self, term: _Term) -> bool:
+        """Whether a loss is the infected part of its compartment's births, as p*d*I is in d - p*d*I."""
+        if term.gain or term.shape == 1 or not Zeros(self.states - {sp.Symbol(term.owner)}).vanishes(term.shape):
+            return False
+        if Zeros(frozenset([sp.Symbol(term.owner)])).vanishes(term.shape):
+            return False
+        births = (other for other in self.leaves(self.roots) if other.gain and other.owner == term.owner)
+        return any(symbols_in(other.coefficient) & symbols_in(term.coefficient) for other in births)
 
     def netted(self, terms: list[_Term]) -> list[_Term]:
         """Join `b*S*I - e*b*S*I` into one term, which a difference `1 - e` would have been."""
@@ -125,7 +138,7 @@ class _Recovery:
         gains: dict[sp.Expr, list[_Term]] = defaultdict(list)
         losses: list[_Term] = []
         for term in self.leaves(self.roots):
-            (gains[term.shape] if term.gain else losses).append(term)
+            (gains[term.shape] if term.gain else losses).extend([term] * (not self.is_share_of_births(term)))
         # Where two compartments lose the same term, as cells and virions do, the susceptible one is the source.
         losses.sort(
             key=lambda t: (
@@ -175,7 +188,7 @@ class _Recovery:
             return False
         for factor in sp.Mul.make_args(term.written):
             whole = self.unfold(factor)
-            if is_complement(whole) and not symbols_in(whole) & self.states:
+            if (is_complement(whole) or is_complement(factor)) and not symbols_in(whole) & self.states:
                 continue
             inside = self.definitions.get(factor, factor)
             if inside.is_Add or (factor in self.definitions and symbols_in(whole) & self.states):

@@ -1,0 +1,165 @@
+"""Whether two formulas are the same. One point refutes; only exact arithmetic proves."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+from flint import fmpq
+
+from symepi.algebra.evaluate import NoValue, Point, exact
+from symepi.algebra.rational import Field, proved_zero
+from symepi.algebra.signs import Domain
+from symepi.algebra.tidy import outside_roots, tidy
+from symepi.algebra.trees import ZERO, by_name, size, symbols_in
+from symepi.analysis.search import roots_of
+from symepi.errors import TooLarge
+from symepi.model.model import Model
+
+_TRIALS = 400
+_ENOUGH = 40
+_FEWEST = 5
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Where a comparison is made: under conditions, and perhaps at a positive root of an equation."""
+
+    conditions: tuple[sp.Basic, ...] = ()
+    equation: sp.Expr | None = None
+    variable: sp.Symbol | None = None
+    largest: bool = False
+    """Whether only the largest root is meant; otherwise any one will do."""
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    """A point at which a claim and the truth differ."""
+
+    values: dict[sp.Symbol, fmpq]
+    claimed: float | None
+    true: float
+
+
+class Comparer:
+    """Compares formulas with one true formula, at points of small numbers within the ranges."""
+
+    def __init__(
+        self, model: Model, domain: Domain, truth: sp.Expr, setting: Setting, others: frozenset[sp.Symbol]
+    ) -> None:
+        self.model, self.domain, self.truth, self.setting = model, domain, truth, setting
+        shown = (truth, *setting.conditions, setting.equation or ZERO)
+        self.symbols = by_name(others.union(*map(symbols_in, shown)) - {setting.variable})
+
+    def _draws(self) -> Iterator[dict[sp.Symbol, fmpq]]:
+        chance, stored = random.Random(0), self.model.values
+        for trial in range(_TRIALS):
+            values = {}
+            for symbol in self.symbols:
+                low, high = self.domain.ranges.get(symbol, (ZERO, sp.oo))
+                reach = 3 + trial // 2
+                if trial % 4 == 3 and stored.get(symbol, 0) > 0 and high > stored[symbol]:
+                    value = exact(stored[symbol]) * fmpq(chance.randint(60, 150), 100)
+                    values[symbol] = value if high is sp.oo or value < exact(high) else exact(stored[symbol])
+                elif low.is_finite and high.is_finite:
+                    values[symbol] = exact(low) + exact(high - low) * fmpq(chance.randint(1, reach), reach + 1)
+                else:
+                    step = fmpq(chance.randint(1, reach), 1 if trial < 6 else chance.choice((1, 2, 10, 10, 100)))
+                    values[symbol] = (
+                        exact(low) + step
+                        if low.is_finite
+                        else exact(high) - step
+                        if high.is_finite
+                        else step * chance.choice((1, -1))
+                    )
+            yield values
+
+    @cached_property
+    def points(self) -> list[list[Point]]:
+        """For each usable draw, an evaluator at each root."""
+        found, setting = [], self.setting
+        for values in self._draws():
+            points = [Point(values)]
+            try:
+                if setting.equation is not None and setting.variable is not None:
+                    roots = roots_of(setting.equation, setting.variable, points[0])[0]
+                    points = [
+                        points[0].moved({setting.variable: root}) for root in roots[-1 if setting.largest else 0 :]
+                    ]
+                points = [
+                    p for p in points if p.value(self.truth) is not None and all(map(p.holds, setting.conditions))
+                ]
+            except (NoValue, TooLarge):
+                continue
+            found += [points] * bool(points)
+            if len(found) == _ENOUGH:
+                break
+        return found
+
+    @property
+    def can_tell(self) -> bool:
+        """Whether enough points were found for agreement to mean something."""
+        return len(self.points) >= _FEWEST
+
+    def _agrees(self, claim: sp.Expr, point: Point) -> bool:
+        try:
+            claimed, true = point(claim), point(self.truth)
+            scale = max(abs(point(term)) for side in (claim, self.truth) for term in sp.Add.make_args(side))
+        except NoValue:
+            return False
+        digits = (
+            40
+            if self.setting.equation is None or self.setting.equation.is_rational_function(self.setting.variable)
+            else 11
+        )
+        return bool(
+            abs(claimed - true) * 10**digits <= scale
+            if point.rounded or self.setting.equation is not None
+            else claimed == true
+        )
+
+    def mismatch(self, claim: sp.Expr, most: int = _ENOUGH) -> Mismatch | None:
+        """The first point at which the claim is not the truth."""
+        for points in self.points[:most]:
+            if not any(self._agrees(claim, point) for point in points):
+                point = points[-1]
+                return Mismatch({s: point(s) for s in self.symbols}, point.value(claim), point.value(self.truth) or 0.0)
+        return None
+
+    def proves(self, claim: sp.Expr) -> bool:
+        """Whether exact arithmetic shows the claim to be the truth."""
+        if size(claim) + size(self.truth) > 5000:
+            return False
+        if isinstance(claim, sp.Max) and isinstance(self.truth, sp.Max):
+            return all(
+                any(self._same(a, b) for b in other.args)
+                for one, other in ((claim, self.truth), (self.truth, claim))
+                for a in one.args
+            )
+        return self._same(claim, self.truth) or self._vanishes_at_the_roots(claim - self.truth)
+
+    def _same(self, first: sp.Expr, second: sp.Expr) -> bool:
+        if proved_zero(first - second):
+            return True
+        if self.domain.sign(first) == self.domain.sign(second) == 1 and proved_zero(first**2 - second**2):
+            return True
+        return proved_zero(
+            sp.Add(*(sign * outside_roots(tidy(e), self.domain) for sign, e in ((1, first), (-1, second))))
+        ) or self._same_radical(first, second)
+
+    def _same_radical(self, first: sp.Expr, second: sp.Expr) -> bool:
+        """Two square roots of equal expressions are one variable."""
+        ours, theirs = ([n for n in e.atoms(sp.Pow) if n.exp is sp.S.Half] for e in (first, second))
+        twins = {a: b for a in ours for b in theirs if proved_zero(a.base - b.base)}
+        return bool(twins) and proved_zero(first.xreplace(twins) - second)
+
+    def _vanishes_at_the_roots(self, difference: sp.Expr) -> bool:
+        if (equation := self.setting.equation) is None:
+            return False
+        try:
+            field = Field([difference, equation], first=[self.setting.variable])
+            top, factor = field.read(difference).top, field.read(equation).top
+        except (TooLarge, ZeroDivisionError):
+            return False
+        return bool(0 < factor.degrees()[0] == top.gcd(factor).degrees()[0])

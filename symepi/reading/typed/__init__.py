@@ -1,0 +1,1 @@
+"""Equations as people type them, in LaTeX, Markdown and plain text."""

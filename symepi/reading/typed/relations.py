@@ -1,0 +1,112 @@
+"""What each statement is: a differential equation, a definition, an initial value or a range of an index."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from symepi.errors import SymepiError, at
+from symepi.reading.typed.statements import Statement, split_outside
+from symepi.reading.typed.symbols import Vocabulary
+from symepi.reading.typed.translate import Indices, Reader, unsupported
+
+_D = r"(?:\\(?:mathrm|text|operatorname|textrm)\s*\{\s*d\s*\}|\{\s*\\rm\s+d\s*\}|\\rm\s+d|d)\s*(?:\\[,!]\s*)?"
+_BY_TIME = rf"\s*{_D}(?:t|\\tau|\{{t\}})\s*"
+_DERIVATIVES = [
+    rf"\\[dt]?frac\s*\{{\s*{_D}\}}\s*\{{{_BY_TIME}\}}(.+)",
+    rf"\\[dt]?frac\s*\{{\s*{_D}(.+)\}}\s*\{{{_BY_TIME}\}}",
+    rf"\{{\s*{_D}(.+)\\over{_BY_TIME}\}}",
+    rf"\(?{_D}/{_BY_TIME}\)?(.+)",
+    rf"{_D}(.+)/{_BY_TIME}",
+    r"\\dot\s*(.+)",
+    r"(.+?)(?:'|\^\s*\{?\s*\\prime\s*\}?|\u0307)(.*)",
+]
+_OTHER_KINDS = {
+    r"\\partial\b.*\\partial|∂.*∂|\\partial_": "a partial derivative",
+    r"D_?(\{[^{}]*\}|\w)?\s*\^\s*\{?\\(alpha|beta|gamma|nu|theta|sigma|q)\b.*\w|d\}?\s*\^\s*\{?(\\[a-z]+|[α-ω])|D\^\(?[α-ω]": "a derivative of fractional order",
+    r"\\ddot|''|\bd\}?\s*\^\s*\{?2": "a second derivative",
+}
+_TIME_ARGUMENT = r"(?:\\left)?\(\s*t\s*(?:\\right)?\)"
+
+
+@dataclass(frozen=True)
+class Relation:
+    """`name = right`, where `kind` is "rate", "definition" or "initial"."""
+
+    kind: str
+    name: str
+    statement: Statement
+    rights: tuple[str, ...]
+    """Every side after the first."""
+    arguments: tuple[str, ...] = ()
+    indices: Indices = field(default_factory=dict)
+
+
+def index_ranges(found: Sequence[Statement]) -> tuple[dict[str, range], dict[str, int]]:
+    """The ranges that are stated as `i = 1, ..., 3`, and the counts that are stated as `n = 3`."""
+    counts = {m[1]: int(m[2]) for s in found if (m := re.fullmatch(r"([nmKM])\s*=\s*([0-9]{1,3})", s.text))}
+    ranges = {}
+    for statement in found:
+        if match := re.fullmatch(
+            r"([ijk])\s*(?:=|\\in\s*\\\{)\s*([0-9]{1,2})\s*,(?:.*,)?\s*([0-9]{1,2}|[a-z])\s*(?:\\\})?", statement.text
+        ):
+            if (last := int(match[3]) if match[3].isdigit() else counts.get(match[3])) is not None:
+                ranges[match[1]] = range(int(match[2]), last + 1)
+    return ranges, counts
+
+
+def _name(text: str, statement: Statement, vocabulary: Vocabulary, indices: Indices) -> str | None:
+    try:
+        return Reader(
+            re.sub(r"^\s*\((.*)\)\s*$", r"\1", text), vocabulary, statement.is_latex, indices, left=True
+        ).lone()
+    except SymepiError:
+        return None
+
+
+def relations(found: Sequence[Statement], vocabulary: Vocabulary) -> Iterator[Relation]:
+    """The statements whose left side is a name or a derivative. One with a stated index stands for several."""
+    ranges, counts = index_ranges(found)
+    for statement in found:
+        left, *rights = statement.sides
+        if not rights or len(left) > 200:
+            continue
+        index = next((i for i in ranges if re.search(rf"_\s*(\{{[^{{}}]*)?{i}", left)), None)
+        for indices in [{index: value} for value in ranges[index]] if index else [{}]:
+            with at(statement.place):
+                if (relation := _relation(left, tuple(rights), statement, vocabulary, indices)) is not None:
+                    used = {
+                        n: count for n, count in counts.items() if re.search(rf"\\sum.*\^\s*\{{?{n}\b", statement.text)
+                    }
+                    yield Relation(relation[0], relation[1], statement, tuple(rights), relation[2], {**used, **indices})
+
+
+def _relation(
+    left: str, rights: tuple[str, ...], statement: Statement, vocabulary: Vocabulary, indices: Indices
+) -> tuple[str, str, tuple[str, ...]] | None:
+    bare = re.sub(_TIME_ARGUMENT, "", left).strip()
+    for pattern, what in _OTHER_KINDS.items():
+        if re.search(pattern, left):
+            return "refused", unsupported(what).message, ()
+    for pattern in _DERIVATIVES:
+        if (match := re.fullmatch(pattern, bare)) and (
+            name := _name("".join(match.groups()), statement, vocabulary, indices)
+        ):
+            vocabulary.labels.update(
+                label for label in re.findall(r"\^\s*\{?\s*(?:\\\w+\s*\{)?(\w+)", match[1]) if label != "0"
+            )
+            return "rate", name, ()
+    if re.search(rf"(/|\}}\s*\{{){_BY_TIME}\}}?", bare):
+        return "unread", "", ()
+    if (name := _name(bare, statement, vocabulary, indices)) is not None:
+        return "definition", name, ()
+    if (call := re.fullmatch(r"(.+?)(?:\\left)?\((.*?)(?:\\right)?\)", left)) and (
+        name := _name(call[1], statement, vocabulary, indices)
+    ):
+        if call[2].strip() == "0":
+            return "initial", name, ()
+        names = [
+            _name(re.sub(_TIME_ARGUMENT, "", text), statement, vocabulary, indices)
+            for text in split_outside(call[2], ",")
+        ]
+        return None if None in names else ("definition", name, tuple(filter(None, names)))
+    return None

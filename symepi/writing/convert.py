@@ -1,0 +1,165 @@
+"""A model as TOML, LaTeX, plain text or SBML, each of which reads back to it."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from symepi.algebra.grammar import parse_expression
+from symepi.algebra.notation import GREEK_COMMANDS, Notation
+from symepi.algebra.parts import Parts
+from symepi.algebra.printing import latex, text
+from symepi.errors import Place, SymepiError, listing, warn
+from symepi.model.declaration import TEXTS
+from symepi.model.model import Model
+from symepi.model.parameter import POSITIVE, Parameter
+from symepi.reading.load import parse
+from symepi.writing.files import write_text
+
+
+def convert(model: Model, path: str | PathLike[str]) -> Path:
+    """Write the model as .toml, .tex, .txt or SBML .xml, by the suffix of `path`.
+
+    TOML holds everything. The others hold the equations, values and initial values, and SBML the events too; a
+    warning names what is left out. The text is read back first, and is refused unless it gives the same equations.
+    """
+    from symepi.writing.sbml import as_sbml
+
+    path = Path(path)
+    writers = {".toml": as_toml, ".tex": as_latex, ".txt": as_text, ".xml": as_sbml, ".sbml": as_sbml}
+    if (form := path.suffix.lower()) not in writers:
+        raise SymepiError("a model is written as .toml, .tex, .txt or .xml.", Place(str(path)))
+    if form != ".toml" and (
+        any(p.schedule for p in model.parameters.values()) or (model.events and form in (".tex", ".txt"))
+    ):
+        raise SymepiError("this format cannot hold the model's schedules or events. Use .toml.", Place(str(path)))
+    written = writers[form](model)
+    try:
+        again = parse(written)
+        same = again.compartments == model.compartments and all(
+            Parts().is_zero(e - again.equations[x]) for x, e in model.equations.items()
+        )
+    except SymepiError:
+        same = False
+    if not same:
+        raise SymepiError(
+            "this format cannot hold the model's equations so that they read back the same. Use .toml.",
+            Place(str(path)),
+        )
+    lost = {
+        "ranges": any(p.range != POSITIVE for p in model.parameters.values()),
+        "scenarios": model.scenarios,
+        "feasible": model.feasible,
+        "disease_free": model.disease_free,
+        "which compartments are infected": set(again.infected) != set(model.infected),
+        "the tags on flows": any(flow.kind for flow in model.flows) and not model.flows_are_recovered,
+    }
+    if form != ".toml" and any(lost.values()):
+        warn([f"{path}: this format leaves out {listing(key for key, held in lost.items() if held)}."])
+    write_text(path, written)
+    return path
+
+
+def _toml(item: Any) -> str:
+    if isinstance(item, Parameter):
+        schedule = item.schedule
+        table = {"value": None if schedule else item.exact, "range": None if item.range == POSITIVE else item.range}
+        table |= {key: getattr(item, key) or None for key in ("unit", "description", "latex")}
+        if schedule:
+            table |= {
+                "table" if schedule.interpolated else "steps": list(zip(schedule.times, schedule.values, strict=True)),
+                "period": schedule.period,
+            }
+        kept = {key: value for key, value in table.items() if value is not None}
+        return _toml(item.exact if list(kept) == ["value"] else kept)
+    if isinstance(item, sp.Basic):
+        if item.is_infinite:
+            return "inf" if item > 0 else "-inf"
+        short = (
+            re.fullmatch(r"-?[\d.]{1,16}(e-?\d+)?", written := text(item)) and parse_expression(float(written)) == item
+        )
+        return written if short else json.dumps(written)
+    if isinstance(item, Mapping):
+        return "{ " + ", ".join(f"{_key(key)} = {_toml(value)}" for key, value in item.items()) + " }"
+    if isinstance(item, list | tuple):
+        return f"[{', '.join(map(_toml, item))}]"
+    return json.dumps(item, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_]+", name) else _toml(name)
+
+
+def as_toml(model: Model) -> str:
+    """The model file."""
+    given = model.declaration
+    events = [{"when": e.trigger, "set": dict(e.assignments), "at_start": e.fires_at_start} for e in model.events]
+    lines = [f"{key} = {_toml(given[key])}" for key in (*TEXTS, "infected") if given[key]]
+    for key, items in (
+        ("flows", list(map(str, given["flows"] or ()))),
+        ("feasible", given["feasible"]),
+        ("events", events),
+    ):
+        lines += [f"{key} = [", *(f"  {_toml(item)}," for item in items), "]"] * bool(items)
+    given["definitions"] = {
+        name: entry if entry["description"] else entry["value"] for name, entry in given["definitions"].items()
+    }
+    for key in (
+        "compartments",
+        "equations",
+        "definitions",
+        "parameters",
+        "initial",
+        "disease_free",
+        "notation",
+        "scenarios",
+    ):
+        lines += [
+            "",
+            f"[{key}]",
+            *(f"{_key(name)} = {_toml(entry)}" for name, entry in (given[key] or {}).items()),
+        ] * bool(given[key])
+    return "\n".join([*lines, ""]).lstrip()
+
+
+def _relations(model: Model) -> Iterator[tuple[str, sp.Symbol, sp.Expr]]:
+    yield from (("rate", sp.Symbol(name), expr) for name, expr in model.written_equations.items())
+    yield from (("equal", sp.Symbol(name), expr) for name, expr in {**model.definitions, **model.values}.items())
+    values = model.point().values
+    yield from (("initial", sp.Symbol(name), expr.xreplace(values)) for name, expr in model.start.items())
+
+
+def as_text(model: Model) -> str:
+    """One relation a line."""
+    forms = {"rate": "d{}/dt = {}\n", "equal": "{} = {}\n", "initial": "{}(0) = {}\n"}
+    return "".join(forms[kind].format(name, text(expr, model.notation)) for kind, name, expr in _relations(model))
+
+
+def _spelt(name: str) -> str:
+    """LaTeX that keeps every letter of the name, so that beta1 and beta_1 stay apart."""
+    stem, *scripts = name.split("_")
+    if not all(scripts) or not stem:
+        return rf"\mathrm{{{name.replace('_', chr(92) + '_')}}}"
+    head = (
+        f"\\{stem}"
+        if stem in GREEK_COMMANDS and not stem.startswith("var")
+        else stem
+        if len(stem) == 1
+        else rf"\mathrm{{{stem}}}"
+    )
+    return f"{head}_{{{','.join(scripts)}}}" if scripts else head
+
+
+def as_latex(model: Model) -> str:
+    """One align environment."""
+    notation = Notation(
+        {name: _spelt(name) for name in (*model.compartments, *model.definitions, *model.parameters)},
+        model.notation.states,
+    )
+    forms = {"rate": r"\frac{{d{}}}{{dt}} &= {}", "equal": "{} &= {}", "initial": "{}(0) &= {}"}
+    rows = [forms[kind].format(latex(name, notation), latex(expr, notation)) for kind, name, expr in _relations(model)]
+    return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}\n"
