@@ -11,7 +11,7 @@ from symepi.errors import SymepiError
 
 Until = Annotated[float, typer.Option(help="The time to run to.")]
 MaybeUntil = Annotated[float | None, typer.Option(help="The time to run to.")]
-Time = Annotated[str | None, typer.Option(help="The column of times or dates; by default the first.")]
+Time = Annotated[str | None, typer.Option(help="The column of times or dates.")]
 Encoding = Annotated[str | None, typer.Option(help="The data file's encoding, such as cp1251.")]
 Decimal = Annotated[str | None, typer.Option(help="The data file's decimal mark.")]
 DayFirst = Annotated[bool | None, typer.Option("--day-first/--month-first", help="The order in the data file's dates.")]
@@ -93,17 +93,32 @@ def fit(
     time: Time = None,
     noise: Annotated[str, typer.Option(help="normal, poisson or negative-binomial.")] = "normal",
     origin: Annotated[str | None, typer.Option(help="The date of t = 0.")] = None,
+    start: Moment = None,
+    end: Moment = None,
+    interval: Annotated[float | None, typer.Option(help="The time that one count of incidence covers.")] = None,
     estimate: Annotated[Texts, typer.Option(help="More to estimate, such as e_min.")] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
     day_first: DayFirst = None,
     plot: Plot = None,
+    csv: Csv = None,
 ) -> Any:
     """Fit parameters and initial values to a CSV file."""
     table = se.read_data(data, encoding=encoding, decimal=decimal, day_first=day_first)
-    result = se.fit(model, table, pairs(observe, "--observe"), names(free) or [], time, noise=noise, origin=origin)  # type: ignore[arg-type]
+    result = se.fit(
+        model,
+        table,
+        pairs(observe, "--observe"),
+        names(free) or [],
+        time,
+        noise=noise,
+        origin=origin,
+        start=start,
+        end=end,
+        interval=interval,
+    )
     result.derived.update({name: result.estimate(name) for name in estimate or ()})
-    return plotted(result, plot)
+    return plotted(result, plot, csv)
 
 
 @app.command("fit-growth")
@@ -159,6 +174,7 @@ def control(
     until: Until,
     running: str = "0",
     terminal: str = "0",
+    intervals: Annotated[int, typer.Option(help="The intervals of the time grid.")] = 200,
     plot: Plot = None,
     csv: Csv = None,
 ) -> Any:
@@ -166,7 +182,7 @@ def control(
     bounds: dict[str, Any] = {
         name: numbers(entry, "--control", 2) for name, entry in pairs(control, "--control").items()
     }
-    return plotted(se.optimal_control(model, bounds, running, terminal, until), plot, csv)
+    return plotted(se.optimal_control(model, bounds, running, terminal, until, intervals=intervals), plot, csv)
 
 
 @command("renewal", renewal=True)
@@ -174,6 +190,12 @@ def renewal(
     model: Any,
     days: int = 365,
     data: Annotated[Path | None, typer.Option(help="A CSV of dates and daily counts to run on from.")] = None,
+    column: Annotated[str | None, typer.Option(help="The column of counts, if there are several.")] = None,
+    time: Time = None,
+    cumulative: Annotated[bool, typer.Option("--cumulative", help="The column holds running totals.")] = False,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    day_first: DayFirst = None,
     form: Annotated[str, typer.Option(help="What the data count: infections or deaths.")] = "infections",
     fit_weights: Annotated[bool, typer.Option("--fit-weights", help="Fit the weights to the data first.")] = False,
     read_off: Annotated[
@@ -187,7 +209,15 @@ def renewal(
         raise SymepiError(
             "this command takes a renewal model, such as covid-renewal; --fit-weights and --read-off need --data."
         )
-    series: Any = data and se.read_data(data).daily()
+    series: Any = data and se.read_data(data, encoding=encoding, decimal=decimal, day_first=day_first).daily(
+        column, time, cumulative=cumulative
+    )
+    from dataclasses import replace
+
+    from symepi.model.sentence import say
+
     kind: Any = form
     model = model.fit_weights(series, kind) if fit_weights else model
-    return plotted(model.read_off(series, kind) if read_off else model.simulate(days, series, kind), plot, csv)
+    run = model.read_off(series, kind) if read_off else model.simulate(days, series, kind)
+    notes = (say("The fitted weights are {weights}.", weights=model.weights),) * fit_weights
+    return plotted(replace(run, notes=run.notes + notes), plot, csv)

@@ -9,9 +9,10 @@ from typing import Any, Literal
 
 import sympy as sp
 
+from symepi import limits
 from symepi.algebra.evaluate import Point
 from symepi.algebra.notation import Notation
-from symepi.errors import SymepiError, at, quoted, suggestion
+from symepi.errors import SymepiError, at, quoted, suggestion, warn
 from symepi.model.formula import Formula
 from symepi.model.names import Names
 from symepi.model.parameter import constant
@@ -36,8 +37,6 @@ MEANINGS = {
     "i_0": say("daily infections before day 0"),
 }
 _WHOLE = ("m", "l", "r", "s", "a", "p", "W", "k")
-_MOST_DAYS = 100_000
-_LONGEST_DELAY = 400
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,11 +89,12 @@ class Renewal(Displayed):
     def with_values(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> "Renewal":
         """The same model with other values. A new l makes the weights equal."""
         changes = {**(values or {}), **more}
-        return replace(self, values={**self.values, **changes}, weights=() if "l" in changes else self.weights)
+        same = "l" not in changes or float(constant(changes["l"])) == self.values["l"]
+        return replace(self, values={**self.values, **changes}, weights=self.weights if same else ())
 
     def with_scenario(self, name: str) -> "Renewal":
         """The model with the values of one of its scenarios."""
-        return self.with_values(self.scenarios[name])  # type: ignore[arg-type]
+        return self.with_values(self.scenarios[name])
 
     def _calendar(self) -> list[float]:
         return [self.values["C_deconf" if day < self.values["k"] else "C_conf"] for day in range(self.values["W"])]
@@ -103,21 +103,23 @@ class Renewal(Displayed):
         return [history[n] if (n := day - self.values["m"] - k) >= 0 else 0.0 for k in range(len(self.weights))]
 
     def _pressure(self, history: Sequence[float], day: int, total: float) -> float:
-        return max(1 - total / self.values["P"], 0.0) * math.fsum(
+        return max(1 - total / float(self.values["P"]), 0.0) * math.fsum(
             w * i for w, i in zip(self.weights, self._lagged(history, day), strict=True)
         )
 
-    def _infections(self, series: Iterable[float], form: Form) -> list[float]:
+    def _infections(self, series: Iterable[float], form: Form, gaps: bool = False) -> list[float]:
         """The daily deaths are the infections of r days before, times alpha, so one recurrence serves both."""
         found = [float(count) / (self.values["alpha"] if form == "deaths" else 1) for count in series]
-        if (
-            form not in ("infections", "deaths")
-            or len(found) <= self.values["m"] + self.values["l"] - 1
-            or not all(x >= 0 for x in found)
-        ):
-            raise SymepiError(
-                'a series is of daily "infections" or "deaths": at least m + l of them, none missing or negative.'
-            )
+        if form not in ("infections", "deaths"):
+            raise SymepiError(f'a series is of daily "infections" or "deaths", not {quoted(form)}.')
+        if len(found) < (least := self.values["m"] + self.values["l"]):
+            raise SymepiError(f"a series needs at least m + l = {least} days.")
+        for day, count in enumerate(found):
+            if count < 0 or (math.isnan(count) and not gaps):
+                fault = "negative" if count < 0 else "missing, and a run needs every day"
+                raise SymepiError(f"the count of day {day} of the series (the first is day 0) is {fault}.")
+        if _totals(found)[-1] >= self.values["P"]:
+            raise SymepiError("the series adds up to more than the population allows. Is it cumulative, not daily?")
         return found
 
     def simulate(
@@ -133,8 +135,10 @@ class Renewal(Displayed):
         gives the reproduction number of each day from then, in place of the calendar; its last value holds on.
         """
         v = self.values
-        if not 0 < days <= _MOST_DAYS:
-            raise SymepiError(f"the number of days must be from 1 to {_MOST_DAYS}.")
+        if not isinstance(days, int) or not 0 < days <= limits.RENEWAL_DAYS:
+            raise SymepiError(f"the number of days must be from 1 to {limits.RENEWAL_DAYS}.")
+        if C is not None and not (len(C) and all(0 <= number < math.inf for number in C)):
+            raise SymepiError("C must be a list of numbers, none of them negative.")
         history = (
             [v["i_0"]] * max(v["m"] + v["l"], v["r"], v["s"], v["a"] + v["p"])
             if series is None
@@ -166,18 +170,20 @@ class Renewal(Displayed):
             "recovered": ago(totals, v["s"], 1 - v["alpha"]),
             "beds": beds,
         }
-        return RenewalRun(list(range(days)), Names(found))
+        note = say("Day 0 is {count} days before the day after the series, as deaths lag infections.", count=v["r"])
+        return RenewalRun(list(range(days)), Names(found), (note,) * (series is not None and form == "deaths"))
 
     def reproduction_numbers(self, series: Iterable[float], form: Form = "infections") -> list[float]:
-        """C for each day of a series; NaN until its past is known. For deaths, it is the C of r days before."""
-        history = self._infections(series, form)
-        totals, first = [0.0, *itertools.accumulate(history)], self.values["m"] + self.values["l"] - 1
+        """C for each day of a series; NaN where a day it needs is missing. For deaths, it is the C of r days before."""
+        history = self._infections(series, form, gaps=True)
+        totals, first = _totals(history), self.values["m"] + self.values["l"] - 1
         pressures = [self._pressure(history, day, totals[day]) if day >= first else 0.0 for day in range(len(history))]
         return [count / pressure if pressure else math.nan for count, pressure in zip(history, pressures, strict=True)]
 
     def read_off(self, series: Iterable[float], form: Form = "infections") -> RenewalRun:
-        """`reproduction_numbers` as a run that holds "C" only, for the days on which it is known."""
-        known = {day: c for day, c in enumerate(self.reproduction_numbers(series, form)) if not math.isnan(c)}
+        """`reproduction_numbers` as a run that holds "C" only, by the day of infection. The series starts on day 0."""
+        delay = self.values["r"] * (form == "deaths")
+        known = {day - delay: c for day, c in enumerate(self.reproduction_numbers(series, form)) if not math.isnan(c)}
         if not known:
             raise SymepiError("the series holds no cases to read a reproduction number from.")
         return RenewalRun(list(known), Names({"C": list(known.values())}))
@@ -186,19 +192,20 @@ class Renewal(Displayed):
         self, series: Iterable[float], form: Form = "infections", C: Sequence[float] | None = None
     ) -> "Renewal":
         """The model with the weights that fit a series by non-negative least squares. C is constant unless given."""
+        import numpy as np
         from scipy.optimize import nnls
 
-        history = self._infections(series, form)
-        totals, days = (
-            [0.0, *itertools.accumulate(history)],
-            range(self.values["m"] + self.values["l"] - 1, len(history)),
-        )
+        history = self._infections(series, form, gaps=True)
+        totals, first = _totals(history), self.values["m"] + self.values["l"] - 1
+        days = [n for n in range(first, len(history)) if not math.isnan(history[n] + sum(self._lagged(history, n)))]
         if len(days) < len(self.weights) or (C is not None and len(C) != len(history)):
             raise SymepiError("fitting the weights needs at least m + 2 l days, and a C for each day if any is given.")
         rows = [
             [(1 if C is None else C[n]) * (1 - totals[n] / self.values["P"]) * x for x in self._lagged(history, n)]
             for n in days
         ]
+        if not np.linalg.cond(rows) < 1e8:
+            warn([say("The series is too smooth to determine the weights: others fit as well.")])
         return replace(self, weights=nnls(rows, [history[n] for n in days], maxiter=10_000)[0].tolist())
 
     def growth_factor(self) -> float:
@@ -216,8 +223,8 @@ class Renewal(Displayed):
         """The exact weekly factor for each number of open days."""
         return {k: self.with_values(k=k).growth_factor() for k in range(self.values["W"] + 1)}
 
-    def _formula(self, name: str, expr: sp.Expr, description: str) -> Formula:
-        value = Point({sp.Symbol(key): value for key, value in self.values.items()}).value(expr)
+    def _formula(self, name: str, expr: sp.Expr, description: str, holds: bool = True) -> Formula:
+        value = Point({sp.Symbol(key): value for key, value in self.values.items()}).value(expr) if holds else None
         return Formula(name=name, compact=expr, value=value, description=description)
 
     @property
@@ -228,6 +235,7 @@ class Renewal(Displayed):
             "k_max",
             week * (1 - closed) / (opened - closed),
             say("the most open days at which the mean of C is at most 1"),
+            self.values["C_deconf"] > self.values["C_conf"],
         )
 
     @property
@@ -237,6 +245,11 @@ class Renewal(Displayed):
         return self._formula(
             "C_max", week - (week - 1) * closed, say("the largest reproduction number that allows one open day")
         )
+
+
+def _totals(counts: Sequence[float]) -> list[float]:
+    """The sum of the known counts before each day."""
+    return [0.0, *itertools.accumulate(0.0 if math.isnan(count) else count for count in counts)]
 
 
 def _checked(given: Mapping[str, Any]) -> Names[Any]:
@@ -250,8 +263,10 @@ def _checked(given: Mapping[str, Any]) -> Names[Any]:
                     else f"a renewal model has no such name.{suggestion(name, MEANINGS)}"
                 )
             number = constant(given[name])
-            if name in _WHOLE and not (number.is_Integer and int(name in "mlW") <= number <= _LONGEST_DELAY):
-                raise SymepiError(f"it must be a whole number of days, from {int(name in 'mlW')} to {_LONGEST_DELAY}.")
+            if name in _WHOLE and not (number.is_Integer and int(name in "mlW") <= number <= limits.RENEWAL_LAG):
+                raise SymepiError(
+                    f"it must be a whole number of days, from {int(name in 'mlW')} to {limits.RENEWAL_LAG}."
+                )
             if number < 0 or (name in ("alpha", "P") and number == 0) or (name == "alpha" and number > 1):
                 raise SymepiError(f"{float(number):g} is outside its range.")
         values[name] = int(number) if name in _WHOLE else float(number)

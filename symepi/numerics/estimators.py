@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import SupportsFloat
 
 import numpy as np
 import sympy as sp
@@ -11,38 +12,35 @@ from symepi.algebra.perron import irreducible_blocks, perron_root, rank_factors
 from symepi.algebra.tidy import tidy
 from symepi.algebra.trees import ZERO
 from symepi.analysis.next_generation import prepare
-from symepi.analysis.reproduction import closed_form
+from symepi.analysis.reproduction import closed_form, r0_value, root_value
 from symepi.errors import SymepiError, warn
 from symepi.model.formula import Formula
 from symepi.model.model import Model
 from symepi.model.presentation import Displayed
 from symepi.model.sentence import say
 from symepi.numerics.compile import Array
-from symepi.numerics.observations import Source, columns_of
+from symepi.numerics.observations import Source, columns_of, table_of
 
 Moment = float | str | None
 
 
 @dataclass(frozen=True)
 class Estimates(Displayed):
-    """Values by name, with standard errors where the method gives them."""
+    """Values by name, with standard errors where the method gives them. `float()` gives the first."""
 
     values: dict[str, float]
     errors: dict[str, float]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
+    def __float__(self) -> float:
+        return next(iter(self.values.values()))
+
 
 def _window(data: Source, time: str | None, names: list[str], start: Moment, end: Moment) -> tuple[Array, list[Array]]:
     """The complete rows from `start` to `end`, each a time or a date."""
-    times, columns = columns_of(data, time, names)
-    kept = ~np.isnan(np.sum(columns, axis=0))
-    for bound, side in ((start, 1), (end, -1)):
-        if bound is not None:
-            try:
-                kept &= side * (times - float(bound)) >= 0
-            except ValueError:
-                kept &= side * columns_of(data, time, names, str(bound))[0] >= 0
+    times, columns = columns_of(table_of(data), time, names, None, start, end)
+    kept = ~np.isnan(columns).any(axis=0)
     if len(np.unique(times[kept])) < 3:
         raise SymepiError("an estimate needs at least three times between the start and the end.")
     return times[kept], [column[kept] for column in columns]
@@ -84,14 +82,16 @@ def integral_estimates(
     times, (s, i, r) = _window(data, time, [susceptible, infected, recovered], start, end)
     if not ((exposure := float(np.trapezoid(i, times))) > 0 and min(s[0], s[-1]) > 0):
         raise SymepiError("the susceptibles, and the integral of the infected, must be positive.")
+    if s[-1] > s[0] or r[-1] < r[0]:
+        raise SymepiError("S rises or R falls, which no SIR epidemic does. Check the order of the columns.")
     return Estimates({"beta": -math.log(s[-1] / s[0]) / exposure, "gamma": float(r[-1] - r[0]) / exposure}, {})
 
 
-def r0_from_growth(model: Model, rate: float | None = None) -> Formula:
+def r0_from_growth(model: Model, rate: SupportsFloat | None = None) -> Formula:
     """R0 in terms of the growth rate r, if the unknown is a factor on all new infections.
 
     At the growth rate, F (V + r I)^-1 has spectral radius 1. So R0 is the radius of F V^-1 over that of
-    F (V + r I)^-1, in which the factor cancels.
+    F (V + r I)^-1, in which the factor cancels. Without a closed form, the value is given.
 
     >>> import symepi as se
     >>> se.r0_from_growth(se.load("seir")).expr
@@ -107,19 +107,33 @@ def r0_from_growth(model: Model, rate: float | None = None) -> Formula:
         perron_root(block, reduction.variable, reduction.domain.over(parts))
         for block in irreducible_blocks({k: small[k] for k in right})
     ]
-    if (whole := closed_form(reduction)) is None or len(roots) != 1 or roots[0].expr is None:
-        raise SymepiError(
-            say("R0 follows from the growth rate in closed form only where it has one route with a closed form.")
-        )
-    (first,), (second,) = reduction.roots, roots
-    if first.period and first.gain is not None and second.gain is not None:
-        compact = tidy(parts.unfold(first.gain) / parts.unfold(second.gain)) ** sp.Rational(1, first.period)
-    else:
-        compact = whole / second.expr
-    point = base.point(parts).moved({} if rate is None else {r: rate})
-    if rate is not None and any((point.value(pivot) or 0) < 0 or point.value(pivot) == 0 for pivot in solver.pivots):
-        raise SymepiError(f"no outbreak of this model can fade as fast as r = {rate:g}.")
+    whole, compact, value = closed_form(reduction), None, None
+    if whole is not None and len(roots) == len(reduction.roots) == 1 and roots[0].expr is not None:
+        (first,), (second,) = reduction.roots, roots
+        if first.period and first.gain is not None and second.gain is not None:
+            compact = tidy(parts.unfold(first.gain) / parts.unfold(second.gain)) ** sp.Rational(1, first.period)
+        else:
+            compact = whole / second.expr
+    elif whole is not None and roots and all(root.expr is not None for root in roots):
+        compact = whole / sp.Max(*(root.expr for root in roots), evaluate=False)
+    elif rate is None:
+        raise SymepiError(say("R0 has no closed form in the growth rate. Give the rate, for its value."))
+    point = base.point(parts)
+    if rate is not None:
+        if not math.isfinite(rate := float(rate)):
+            raise SymepiError("the growth rate must be a finite number.")
+        point = point.moved({r: rate})
+        if any((found := point.value(pivot)) is not None and found <= 0 for pivot in solver.pivots):
+            raise SymepiError(f"no outbreak of this model can fade as fast as r = {rate:g}.")
+        radius = max((root_value(root, point) or 0.0 for root in roots), default=0.0)
+        value = (r0_value(linear, reduction, point) or 0.0) / radius if radius else None
     warn(base.warnings)
     return base.formula(
-        "R0", compact, parts, point=point, description=say("R0, given the growth rate"), warnings=base.warnings
+        "R0",
+        compact,
+        parts,
+        point=point,
+        value=value,
+        description=say("R0, given the growth rate"),
+        warnings=base.warnings,
     )

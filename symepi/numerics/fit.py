@@ -4,24 +4,24 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from os import PathLike
 
 import numpy as np
 import sympy as sp
 
-from symepi.analysis.sensitivity import sensitivity
-from symepi.errors import SymepiError, listing, suggestion, warn
+from symepi.errors import Place, SymepiError, quoted, suggestion, warn
 from symepi.model.model import Model
 from symepi.model.names import fresh
-from symepi.model.presentation import Plotted
+from symepi.model.presentation import Plotted, save_table
 from symepi.model.sentence import say
 from symepi.numerics.compile import Array
-from symepi.numerics.integrate import SolverFailure
-from symepi.numerics.observations import Predictor, Source, columns_of
+from symepi.numerics.likelihood import Likelihood, Uncertainty
+from symepi.numerics.noise import NOISES, Noise
+from symepi.numerics.observations import Predictor, Source, columns_of, table_of
+from symepi.numerics.outcomes import Outcome
 from symepi.numerics.simulate import initial_state
 
-Noise = Literal["normal", "poisson", "negative-binomial"]
-_NOISES = ("normal", "poisson", "negative-binomial")
+_DAYS = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,7 +33,7 @@ class Fit(Plotted):
     values: dict[str, float]
     errors: dict[str, float]
     covariance: Array
-    noise: Noise
+    noise: str
     dispersion: float | None
     """The k of the negative binomial, whose variance is m + m^2/k."""
     objective: float
@@ -42,23 +42,28 @@ class Fit(Plotted):
     times: Array
     observed: dict[str, Array]
     predicted: dict[str, Array]
+    curves: dict[str, tuple[Array, Array]]
+    """Each prediction on a fine grid of times."""
+    converged: bool
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    _uncertainty: Uncertainty
 
-    def estimate(self, of: Any = "R0") -> tuple[float, float]:
-        """R0, a threshold such as "e_min", or whatever else `sensitivity` takes, with its error by the delta method."""
-        indices = sensitivity(self.model, of)
-        value = float(indices.of)
-        if (
-            any(name in self.model.compartments for name in self.values)
-            and indices.of.expr is not None
-            and any(s.name not in self.model.parameters for s in indices.of.expr.free_symbols)
-        ):
-            return value, math.nan
-        slopes = np.array(
-            [float(indices[n]) * value / v if n in indices and v else 0.0 for n, v in self.values.items()]
-        )
-        return value, math.sqrt(max(slopes @ self.covariance @ slopes, 0.0))
+    def estimate(self, of: str = "R0", until: float | None = None) -> tuple[float, float]:
+        """An outcome (see `compare`), such as R0 or "e_min", with its standard error by the delta method."""
+        outcome, gradient = Outcome(self.model, of, until=until), []
+        for name, value in self.values.items():
+            low, high = map(float, self.model.parameters[name].range) if name in self.model.parameters else (0, np.inf)
+            ends = np.clip(value + 1e-5 * (abs(value) or 1) * np.array([-1, 1]), low, high).tolist()
+            below, above = (outcome.of(self.model.with_values({name: end})) for end in ends)
+            gradient.append((above - below) / (ends[1] - ends[0]))
+        return outcome.of(self.model), self._uncertainty.error(np.array(gradient))
+
+    def to_csv(self, path: str | PathLike[str]) -> None:
+        """Write the data beside the predictions."""
+        header = ["t", *self.observed, *(f"{name} predicted" for name in self.predicted)]
+        rows = np.column_stack([self.times, *self.observed.values(), *self.predicted.values()])
+        save_table(path, header, rows.tolist())
 
     @cached_property
     def derived(self) -> dict[str, tuple[float, float]]:
@@ -79,78 +84,129 @@ def fit(
     free: Iterable[str],
     time: str | None = None,
     *,
-    noise: Noise = "normal",
-    origin: str | None = None,
+    noise: str = "normal",
+    origin: str | float | None = None,
+    start: str | float | None = None,
+    end: str | float | None = None,
+    interval: float | None = None,
 ) -> Fit:
-    """Fit parameters, and initial values by their compartment's name, within their ranges.
+    """Maximise the likelihood over parameters, and initial values by their compartment's name, within their ranges.
 
-    `observe` says what each column of the data counts: a compartment, `incidence` (new infections over one step of
-    the times), `cumulative`, or any expression of these. `time` names the column of times or dates; dates count
-    from `origin`, or from the first. The stored values are the first guess, and the minimum found is a local one.
+    `observe` says what each column counts: a compartment, `incidence` (new infections over the last `interval`, by
+    default the shortest gap between rows), `cumulative`, or any expression of these. `noise` is "normal", "poisson"
+    or "negative-binomial". `origin` is the time or date of t = 0, and `start` and `end` select rows. The search is
+    local, from three starts. Standard errors come from the Fisher information.
+
+    >>> import symepi as se
+    >>> decay = se.Model(["I", "R"], ["I -> R : gamma*I"], {"gamma": 1}, initial={"I": 1})
+    >>> data = {"t": [1, 2, 3], "left": [0.61, 0.37, 0.22]}
+    >>> round(se.fit(decay, data, observe={"left": "I"}, free=["gamma"]).values["gamma"], 2)
+    0.5
     """
-    from scipy.optimize import minimize_scalar
-
     names = list(dict.fromkeys(map(str, [free] if isinstance(free, str) else free)))
-    if noise not in _NOISES or not names or not observe:
-        raise SymepiError(f"name what is observed, what is free, and the noise.{suggestion(noise, _NOISES)}")
-    times, columns = columns_of(data, time, list(observe), origin)
-    if times[0] < 0:
-        raise SymepiError("the model starts at t = 0, so no time in the data may be earlier.")
+    if noise not in NOISES:
+        raise SymepiError(f"{quoted(noise)} is not a law of noise.{suggestion(str(noise), NOISES)}")
+    if not names or not isinstance(observe, Mapping) or not observe:
+        raise SymepiError("say what is observed and what is free, as in --observe cases=I --free beta,gamma.")
+    if interval is not None and not 0 < interval < math.inf:
+        raise SymepiError("the interval must be a positive number.")
+    table, notes = table_of(data), list[str]()
+    times, observed = columns_of(table, time, list(observe), origin, start, end)
+    if dated := table.has_dates(table.time_column(time)):
+        if (days := _DAYS.get((model.time_unit or "day").lower().removesuffix("s"))) is None:
+            raise SymepiError(f"dates cannot be counted in {quoted(model.time_unit)}. Use a column of numbers.")
+        times = times / days
+    gap = interval or (float(np.diff(times).min()) if len(times) > 1 else 1.0)
     opened, symbols = _with_free_starts(model, names)
-    predictor = Predictor(opened, list(observe.values()), symbols, times)
-    opened.require_values((*opened.equations.values(), *predictor.exprs, *symbols), "as a first guess for the fit")
-    observed = np.array(columns)
-    early = np.outer(predictor.is_count, times < predictor.gap * (1 - 1e-9))
+    predictor = Predictor(opened, list(observe.values()), symbols, gap)
+    needed = (*opened.equations.values(), *opened.start.values(), *predictor.exprs, *symbols)
+    opened.require_values((*needed, *(e for event in model.events for e in event.expressions())), "to start the fit")
+    if dated and origin is None:
+        times = times - times[0] + gap * predictor.is_count.any()
+        notes.append(say("The first date is t = {time}.", time=float(times[0])))
+    if times[0] < 0 or times[-1] <= 0:
+        raise SymepiError("the model starts at t = 0, and the data must follow. Give an earlier origin (--origin).")
+    early = np.outer(predictor.is_count, times < gap * (1 - 1e-9))
     kept = ~np.isnan(observed) & ~early
-    counts = observed[kept]
-    if len(counts) <= len(names) or (noise != "normal" and counts.min() < 0):
-        raise SymepiError("a fit needs more observations than free parameters, and counts that are not negative.")
-    guess, dispersion = np.array([opened.parameters[s].value for s in symbols], dtype=float), math.inf
-    bounds = np.array([opened.parameters[s].range for s in symbols], dtype=float).T
-    for _ in range(8 if noise == "negative-binomial" else 1):
-        found = _minimise(predictor, kept, counts, guess, bounds, None if noise == "normal" else dispersion)
-        guess, before = found.x, dispersion
-        predicted, derivatives = predictor(guess)
-        if noise == "negative-binomial":
-            dispersion = math.exp(
-                minimize_scalar(_dispersion_cost, bounds=(-5, 14), args=(counts, predicted[kept]), method="bounded").x
-            )
-            if math.isclose(before, dispersion, rel_tol=1e-4):
-                break
-    squares, means = float(((predicted[kept] - counts) ** 2).sum()), np.maximum(predicted[kept], 1e-300)
-    variances = (
-        np.full(len(counts), squares / (len(counts) - len(names)) or 1e-300)
-        if noise == "normal"
-        else means + means**2 / dispersion
-    )
-    covariance, tangled = _covariance(derivatives[kept] / np.sqrt(variances)[:, None])
-    warnings = [say("The fit did not converge. Try other first guesses.")] * (not found.success)
-    if tangled.any():
-        warnings.append(
-            say(
-                "The data cannot tell {names} apart, or do not depend on them. Fix one, or observe more.",
-                names=tuple(sp.Symbol(n) for n, t in zip(names, tangled, strict=True) if t),
-            )
-        )
-    if edged := tuple(sp.Symbol(name) for name, active in zip(names, found.active_mask, strict=True) if active):
-        warnings.append(say("{names} ended at the edge of the range, where standard errors do not hold.", names=edged))
+    if kept.sum() <= len(names):
+        raise SymepiError(f"{kept.sum()} observations are too few to estimate {len(names)} values.", Place(table.file))
+    for _, row in np.argwhere(observed < 0) if noise != "normal" else ():
+        message = f"the count at t = {times[row]:g} is negative. Empty the cell, or use normal noise."
+        raise SymepiError(message, Place(table.file))
+
+    with np.errstate(all="ignore"):
+        problem = Likelihood(predictor, times, observed, kept)
+        point, law, converged = problem.maximise(noise)
+        spread, means = problem.uncertainty(point, law), problem.means(point)
+        fine = np.linspace(gap * predictor.is_count.any(), times[-1], 301)
+        curves = {name: (fine, row) for name, row in zip(observe, predictor.predict(point, fine), strict=True)}
+        predicted = np.where(early, np.nan, predictor.predict(point, times))
+        objective = float(np.square(law.residuals(means, problem.seen)).sum())
+    values = dict(zip(names, point.tolist(), strict=True))
+    errors = dict(zip(names, map(spread.error, np.eye(len(names))), strict=True))
+    warnings: list[str] = [say("The fit did not converge. Try other first guesses.")] * (not converged)
+    warnings += _doubts(values, errors, spread, problem) + _misfits(problem, law, means, len(names))
+    if predictor.is_count.any():
+        notes.append(say("Incidence is the new infections in the {gap} time units up to each row.", gap=gap))
+    notes += [say("A count whose interval begins before t = 0 is left out.")] * bool(early.any())
+    notes += [say("The model jumps, so gradients are by central differences.")] * (not predictor.is_smooth)
     warn(warnings)
-    values = dict(zip(names, guess.tolist(), strict=True))
     return Fit(
         model=model.with_values(values),
         values=values,
-        errors=dict(zip(names, np.where(tangled, np.inf, np.sqrt(covariance.diagonal())).tolist(), strict=True)),
-        covariance=covariance,
+        errors=errors,
+        covariance=spread.covariance,
         noise=noise,
-        dispersion=dispersion if noise == "negative-binomial" else None,
-        objective=float(2 * found.cost),
-        residual_sum_of_squares=squares,
+        dispersion=law.size if noise == "negative-binomial" else None,
+        objective=objective,
+        residual_sum_of_squares=float(np.square(means - problem.seen).sum()),
         times=times,
         observed=dict(zip(observe, observed, strict=True)),
-        predicted=dict(zip(observe, np.where(early, np.nan, predicted), strict=True)),
-        notes=(say("A count whose interval begins before t = 0 is left out."),) * bool(early.any()),
+        predicted=dict(zip(observe, predicted, strict=True)),
+        curves=curves,
+        converged=converged,
+        notes=tuple(notes),
         warnings=tuple(warnings),
+        _uncertainty=spread,
     )
+
+
+def _doubts(values: dict[str, float], errors: dict[str, float], spread: Uncertainty, problem: Likelihood) -> list[str]:
+    """Where the data do not pin the estimates down."""
+    symbols, found = list(map(sp.Symbol, values)), list[str]()
+    if lost := tuple(s for s in symbols if errors[s.name] == math.inf):
+        found.append(
+            say("The data cannot tell {names} apart, or do not depend on them. Fix one, or observe more.", names=lost)
+        )
+    for i, (symbol, value, error) in enumerate(zip(symbols, values.values(), errors.values(), strict=True)):
+        if np.abs(problem.bounds[:, i] - value).min() < 1e-7 * min(abs(problem.guess[i]), 1e4 * error):
+            found.append(
+                say("{names} ended at the edge of the range, where standard errors do not hold.", names=symbol)
+            )
+        elif abs(value) < error < math.inf:
+            found.append(say("The standard error of {name} is larger than its estimate.", name=symbol))
+        found += [
+            say("{names} can hardly be told apart: their correlation is beyond 0.995.", names=(other, symbol))
+            for j, other in enumerate(symbols[:i])
+            if abs(spread.covariance[i, j]) > 0.995 * error * errors[other.name] > 0
+        ]
+    return found
+
+
+def _misfits(problem: Likelihood, law: Noise, means: Array, free: int) -> list[str]:
+    """Where the law of noise is plainly wrong, and the standard errors with it."""
+    found, degrees = list[str](), len(means) - free
+    if law.counts and law.size == math.inf:
+        ratio = float((np.square(means - problem.seen) / law.variance(means)).sum()) / degrees
+        if ratio > 1 + 4 * math.sqrt(2 / degrees):
+            found.append(say("The scatter is {ratio} times Poisson's, so the errors are too small.", ratio=ratio))
+    if problem.predictor.is_cumulative:
+        found.append(say("Cumulative counts are not independent, so the errors are too small. Fit incidence instead."))
+    return found
+
+
+def _inside(low: float, high: float) -> float:
+    return (low + high) / 2 if math.isfinite(high - low) else min(max(1.0, low + 1), high - 1)
 
 
 def _with_free_starts(model: Model, names: list[str]) -> tuple[Model, list[sp.Symbol]]:
@@ -159,6 +215,8 @@ def _with_free_starts(model: Model, names: list[str]) -> tuple[Model, list[sp.Sy
     for name in names:
         if name not in known or (name in model.parameters and model.parameters[name].schedule):
             raise SymepiError(f"{name} is not a constant parameter or a compartment.{suggestion(name, known)}")
+    unset = [model.parameters[name] for name in names if name in model.parameters and name not in model.values]
+    model = model.with_values({p.name: _inside(*map(float, p.range)) for p in unset})
     start = dict(zip(model.compartments, initial_state(model).tolist(), strict=True))
     own = {name: fresh((*known, *model.definitions), f"{name}_start") for name in names if name in start}
     if own:
@@ -166,79 +224,3 @@ def _with_free_starts(model: Model, names: list[str]) -> tuple[Model, list[sp.Sy
             parameters={**model.parameters, **{own[n]: start[n] for n in own}}, initial={**model.initial, **own}
         )
     return model, [sp.Symbol(own.get(name, name)) for name in names]
-
-
-def _deviance_residuals(counts: Array, means: Array, dispersion: float) -> tuple[Array, Array]:
-    """Residuals whose squares add up to the deviance, and their derivatives by the means."""
-    from scipy.special import xlogy
-
-    means = np.maximum(means, 1e-100)
-    spread = (
-        counts - means
-        if math.isinf(dispersion)
-        else (counts + dispersion) * np.log1p((counts - means) / (means + dispersion))
-    )
-    residuals = np.sign(means - counts) * np.sqrt(np.maximum(2 * (xlogy(counts, counts / means) - spread), 0))
-    variances, near = means + means**2 / dispersion, np.abs(residuals) < 1e-5
-    return residuals, np.where(near, variances**-0.5, (means - counts) / variances / np.where(near, 1, residuals))
-
-
-def _dispersion_cost(log_k: float, counts: Array, means: Array) -> float:
-    from scipy.special import gammaln, xlogy
-
-    k = math.exp(log_k)
-    return -float(
-        (
-            gammaln(counts + k)
-            - gammaln(k)
-            - k * np.log1p(means / k)
-            + xlogy(counts, np.maximum(means, 1e-100) / (means + k))
-        ).sum()
-    )
-
-
-def _minimise(
-    predictor: Predictor, kept: Any, counts: Array, guess: Array, bounds: Array, dispersion: float | None
-) -> Any:
-    from scipy.optimize import least_squares
-
-    last: dict[bytes, tuple[Array, Array]] = {}
-
-    def both(values: Array) -> tuple[Array, Array]:
-        if (key := values.tobytes()) not in last:
-            try:
-                predicted, derivatives = predictor(values)
-            except SolverFailure:
-                if not last:
-                    raise
-                return np.full(len(counts), np.inf), np.zeros((len(counts), len(values)))
-            residuals, slopes = (
-                (predicted[kept] - counts, np.ones(len(counts)))
-                if dispersion is None
-                else _deviance_residuals(counts, predicted[kept], dispersion)
-            )
-            last.clear()
-            last[key] = residuals, derivatives[kept] * slopes[:, None]
-        return last[key]
-
-    if not np.isfinite(both(guess)[0]).all():
-        raise SymepiError(f"the predictions are not finite at the first guess for {listing(predictor.free)}.")
-    return least_squares(
-        lambda x: both(x)[0],
-        guess,
-        lambda x: both(x)[1],
-        bounds,
-        x_scale="jac",
-        ftol=1e-12,
-        xtol=1e-12,
-        gtol=None,
-        max_nfev=200,
-    )
-
-
-def _covariance(weighted: Array) -> tuple[Array, Any]:
-    """The inverse of the Fisher information, and which parameters lie in a direction that the data do not see."""
-    norms = np.where(weighted.any(axis=0), np.linalg.norm(weighted, axis=0), 1.0)
-    _, strengths, directions = np.linalg.svd(weighted / norms, full_matrices=False)
-    scaled = directions / np.maximum(strengths, 1e-9)[:, None] / norms
-    return scaled.T @ scaled, (np.abs(directions[strengths < 1e-5]) > 0.05).any(axis=0)

@@ -42,14 +42,11 @@ class Noise:
         return np.where(mean > _TINY, slopes, 0.0) if self.counts else slopes
 
     def negative_log_likelihood(self, mean: Array, seen: Array) -> float:
-        """Of counts."""
+        """Of negative binomial counts, but for a constant."""
         from scipy.special import gammaln, xlogy
 
         mean, k = np.maximum(mean, _TINY), self.size
-        terms = xlogy(seen, mean) - gammaln(seen + 1)
-        if k == math.inf:
-            return float(-(terms - mean).sum())
-        return float(-(terms + gammaln(seen + k) - gammaln(k) - seen * np.log(k + mean) - k * np.log1p(mean / k)).sum())
+        return float(-(gammaln(seen + k) - gammaln(k) + xlogy(seen, mean / (k + mean)) - k * np.log1p(mean / k)).sum())
 
 
 def best_size(mean: Array, seen: Array) -> Noise:
@@ -59,4 +56,4 @@ def best_size(mean: Array, seen: Array) -> Noise:
     def loss(log_size: float) -> float:
         return Noise(True, math.exp(log_size)).negative_log_likelihood(mean, seen)
 
-    return Noise(True, math.exp(minimize_scalar(loss, bounds=(-7, 16), options={"xatol": 1e-8}).x))
+    return Noise(True, math.exp(minimize_scalar(loss, bounds=(-7, 14), options={"xatol": 1e-8}).x))

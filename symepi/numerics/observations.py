@@ -1,6 +1,6 @@
 """A model's predictions of some data, with their derivatives from the sensitivity equations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
@@ -10,118 +10,119 @@ import sympy as sp
 from symepi.algebra.compiled import compile_function
 from symepi.algebra.derivatives import Tangents
 from symepi.algebra.grammar import TIME
-from symepi.algebra.trees import ZERO, by_name, symbols_in
-from symepi.errors import SymepiError, quoted, suggestion
+from symepi.algebra.trees import ZERO, by_name, nodes, symbols_in
+from symepi.errors import Place, SymepiError
 from symepi.model.model import Model
 from symepi.numerics.compile import Array, equations_of, stored_values
 from symepi.numerics.integrate import Integration, default_atol
-from symepi.numerics.jumps import switches
 from symepi.numerics.simulate import counter, infection_rates, observable
 from symepi.reading.data import Data, read_data
 
 Source = str | PathLike[str] | Data | Mapping[str, Any]
 _RTOL = 1e-10
+_STEP = 1e-5
+
+
+def table_of(source: Source) -> Data:
+    """The data as a table."""
+    return source if isinstance(source, Data) else read_data(source)
 
 
 def columns_of(
-    source: Source, time: str | None, names: Sequence[str], origin: str | None = None
-) -> tuple[Array, list[Array]]:
-    """The times, from the first column unless another is named, and some other columns, in order of time."""
-    data: Any = read_data(source) if isinstance(source, str | PathLike) else source
-    known = [str(name) for name in getattr(data, "columns", data)]
-    for name in () if isinstance(data, Data) else (time or known[0], *names):
-        if name not in known:
-            raise SymepiError(f"the data have no column {quoted(name)}.{suggestion(name, known)}")
-    try:
-        times = np.array(
-            data.times(time or known[0], origin) if isinstance(data, Data) else data[time or known[0]], dtype=float
-        )
-        table = np.array([times, *(np.array(data[name], dtype=float) for name in names)])
-    except (TypeError, ValueError):
-        raise SymepiError("the columns must be numbers, and of one length.") from None
-    table = table[:, ~np.isnan(times)]
-    table = table[:, np.argsort(table[0], kind="stable")]
-    if np.isinf(table).any() or not table.size:
-        raise SymepiError("the data must hold finite numbers.")
-    return table[0], list(table[1:])
+    data: Data, time: str | None, names: Sequence[str], origin: object = None, start: object = None, end: object = None
+) -> tuple[Array, Array]:
+    """The times since `origin` and some columns, in order of time, from `start` to `end` inclusive."""
+    table = np.array([data.times(time, origin), *(data[name] for name in names)])
+    kept = np.ones(table.shape[1], dtype=bool)
+    for bound, side in ((start, 1), (end, -1)):
+        kept &= bound is None or side * np.array(data.times(time, bound)) >= 0
+    if not kept.any():
+        raise SymepiError("no row lies between the start and the end.", Place(data.file))
+    table = table[:, kept][:, np.argsort(table[0, kept])]
+    return table[0], table[1:]
 
 
 class Predictor:
-    """Predicts expressions at given times. `incidence` in one is the count over the shortest gap between times."""
+    """Predicts expressions at given times. `incidence` in one is the count over the last `gap` of time.
 
-    def __init__(self, model: Model, sources: Sequence[str], free: Sequence[sp.Symbol], times: Array) -> None:
-        self.model, self.free, self.times = model, free, times
+    With s = dx/dp, the sensitivity equations are s' = (df/dx) s + df/dp. They miss the jump in s at an event, or at
+    a switch that moves with p, so such a model gets central differences.
+    """
+
+    def __init__(self, model: Model, sources: Sequence[str], free: Sequence[sp.Symbol], gap: float) -> None:
+        self.model, self.free, self.gap = model, free, gap
         counters = {counter(name): rate for name, rate in infection_rates(model).items()}
-        self.lagged = {symbol: sp.Symbol(f"earlier {symbol}") for symbol in counters}
+        self.lagged = {symbol: _earlier(symbol) for symbol in counters}
         self.exprs = [
             observable(model, source, {c: c - earlier for c, earlier in self.lagged.items()}) for source in sources
         ]
         used = frozenset().union(*map(symbols_in, self.exprs))
-        self.extra = {c: rate for c, rate in counters.items() if c in used}
-        rates = {**model.equations, **self.extra}
-        if (
-            any(not symbols_in(s).isdisjoint(free) for s in switches(tuple(rates.values()), model.states))
-            or model.events
-        ):
-            raise SymepiError(
-                "a model with events, or the time of a jump, cannot be fitted: the gradient does not see jumps. Use steps at fixed times."
-            )
-        self.states, slopes = list(rates), Tangents([*rates, *free])
-        self.names = {(x, p): sp.Symbol(f"d {x} / d {p}") for p in free for x in rates}
-        for (x, p), symbol in self.names.items():
-            gradient = slopes.gradient(rates[x])
-            self.extra[symbol] = sp.Add(
-                gradient.get(p, ZERO), *(e * self.names[y, p] for y, e in gradient.items() if y in rates)
-            )
-        self.gap = float(np.diff(np.unique(times)).min(initial=np.inf)) if len(np.unique(times)) > 1 else 1.0
-        self.is_count = [not symbols_in(expr).isdisjoint(self.lagged.values()) for expr in self.exprs]
-        self.grid = np.unique(np.concatenate([[0.0], times, np.maximum(times - self.gap, 0)]))
+        self.counters = {c: rate for c, rate in counters.items() if c in used}
+        self.is_count = np.array([not symbols_in(expr).isdisjoint(self.lagged.values()) for expr in self.exprs])
+        self.is_cumulative = any(
+            not symbols_in(expr).isdisjoint(counters) for expr in np.array(self.exprs)[~self.is_count]
+        )
+        rates = {**model.equations, **self.counters}
+        jumps = (n for n in nodes(*rates.values()) if n.is_Relational or isinstance(n, sp.floor | sp.ceiling | sp.Mod))
+        self.is_smooth = not model.events and all(symbols_in(jump).isdisjoint((*rates, *free)) for jump in jumps)
+        self.starts = [model.start.get(x, ZERO) for x in rates]
+        self.exprs = list(map(equations_of(model).ramped, self.exprs))
+        if self.is_smooth:
+            self._differentiate(rates)
 
-    def _evaluate(self, exprs: Sequence[sp.Expr], values: Mapping[sp.Symbol, Any]) -> list[Any]:
-        symbols = tuple(by_name(frozenset().union(*map(symbols_in, exprs))))
-        with np.errstate(all="ignore"):
-            return list(compile_function(tuple(exprs), symbols, True)(*(values[symbol] for symbol in symbols)))
+    def _differentiate(self, rates: Mapping[sp.Symbol, sp.Expr]) -> None:
+        slopes = {(x, p): sp.Symbol(f"d {x} / d {p}") for p in self.free for x in rates}
+        chain = slopes | {(self.lagged[c], p): _earlier(slopes[c, p]) for p in self.free for c in self.counters}
+        tangents = Tangents([*rates, *self.lagged.values(), *self.free])
 
-    def __call__(self, guess: Array) -> tuple[Array, Array]:
-        """The predictions by expression and time, and their derivatives by parameter in a third axis."""
-        changes = dict(zip(self.free, guess.tolist(), strict=True))
-        values: dict[sp.Symbol, Any] = {**stored_values(self.model), **changes}
-        starts, slopes = [self.model.start.get(x, ZERO) for x in self.states], Tangents(self.free)
+        def total(expr: sp.Expr, p: sp.Symbol) -> sp.Expr:
+            gradient = tangents.gradient(expr)
+            return sp.Add(gradient.get(p, ZERO), *(g * chain[x, p] for x, g in gradient.items() if (x, p) in chain))
+
+        self.sensitivities = {slope: total(rates[x], p) for (x, p), slope in slopes.items()}
+        self.start_slopes = [total(expr, p) for p in self.free for expr in self.starts]
+        self.expr_slopes = [total(expr, p) for p in self.free for expr in self.exprs]
+
+    def predict(self, point: Array, times: Array) -> Array:
+        """A row for each expression, and a column for each time."""
+        return self._run(point, times, False)
+
+    def jacobian(self, point: Array, times: Array) -> Array:
+        """The derivative of `predict` by each free parameter in turn."""
+        if self.is_smooth:
+            return self._run(point, times, True).reshape(len(point), len(self.exprs), len(times))
+        steps = np.diag(_STEP * np.where(point == 0, 1e-3, np.abs(point)))
+        return np.array(
+            [(self.predict(point + h, times) - self.predict(point - h, times)) / (2 * h.sum()) for h in steps]
+        )
+
+    def _run(self, point: Array, times: Array, slopes: bool) -> Array:
+        values = stored_values(self.model) | dict(zip(self.free, point.tolist(), strict=True))
+        extra = self.counters | (self.sensitivities if slopes else {})
         start = np.array(
-            self._evaluate([*starts, *(slopes.gradient(e).get(p, ZERO) for p in self.free for e in starts)], values),
-            dtype=float,
+            _evaluate(self.starts + (self.start_slopes if slopes else []), values.__getitem__), dtype=float
         )
-        atol = default_atol(start[: len(starts)], _RTOL)
-        atol = np.concatenate([atol, *(1e4 * atol / (abs(value) or 1) for value in guess)])
-        solution = Integration(self.model, _RTOL, atol, follow_troughs=False, extra=self.extra, changes=changes).run(
-            start, self.grid
+        atol = default_atol(start[: len(self.starts)], _RTOL)
+        if slopes:
+            atol = np.append(atol, np.outer(1e4 / np.where(point == 0, 1, np.abs(point)), atol))
+        # Times that differ by rounding alone are one time to the solver.
+        decimals = 12 - int(np.ceil(np.log10(times[-1])))
+        now, before = np.round(times, decimals), np.round(np.maximum(times - self.gap, 0), decimals)
+        grid = np.unique(np.concatenate([[0.0], now, before]))
+        run = Integration(self.model, _RTOL, atol, follow_troughs=False, extra=extra, changes=values).run(start, grid)
+        rows, earlier, columns = np.searchsorted(grid, now), np.searchsorted(grid, before), {TIME: times}
+        for symbol, column in zip((*self.model.states, *extra), run.states.T, strict=True):
+            columns |= {symbol: column[rows], _earlier(symbol): column[earlier]}
+        found = _evaluate(
+            self.expr_slopes if slopes else self.exprs, lambda s: columns[s] if s in columns else run.parameter(s)[rows]
         )
-        now, before = (
-            np.searchsorted(self.grid, times) for times in (self.times, np.maximum(self.times - self.gap, 0))
-        )
-        values |= {
-            s: solution.parameter(s)[now]
-            for s in solution.epochs[0][1]
-            if s not in values or (s.name in self.model.parameters and self.model.parameters[s].schedule)
-        }
-        values |= {
-            TIME: self.times,
-            **dict(zip((*self.model.states, *self.extra), solution.states[now].T, strict=True)),
-        }
-        earlier = dict(zip((*self.model.states, *self.extra), solution.states[before].T, strict=True))
-        pulls = {x: [values[self.names[x, p]] for p in self.free] for x in self.states}
-        for symbol, lagged in self.lagged.items():
-            if symbol in earlier:
-                values[lagged], pulls[lagged] = earlier[symbol], [earlier[self.names[symbol, p]] for p in self.free]
-        pulls |= {p: [float(p == other) for other in self.free] for p in self.free}
-        predicted, derivatives = (
-            np.zeros((len(self.exprs), len(self.times))),
-            np.zeros((len(self.exprs), len(self.times), len(self.free))),
-        )
-        for i, expr in enumerate(map(equations_of(self.model).ramped, self.exprs)):
-            gradient = Tangents(pulls).gradient(expr)
-            predicted[i], *weights = self._evaluate([expr, *gradient.values()], values)
-            for symbol, weight in zip(gradient, weights, strict=True):
-                for j, pull in enumerate(pulls[symbol]):
-                    derivatives[i, :, j] += weight * pull
-        return predicted, derivatives
+        return np.array([np.broadcast_to(row, times.shape) for row in found])
+
+
+def _earlier(symbol: sp.Symbol) -> sp.Symbol:
+    return sp.Symbol(f"earlier {symbol}")
+
+
+def _evaluate(exprs: Sequence[sp.Expr], value: Callable[[sp.Symbol], Any]) -> list[Any]:
+    symbols = tuple(by_name(frozenset().union(*map(symbols_in, exprs))))
+    return list(compile_function(tuple(exprs), symbols, True)(*(np.asarray(value(symbol)) for symbol in symbols)))

@@ -8,10 +8,9 @@ import sympy as sp
 from symepi.algebra.derivatives import Tangents
 from symepi.algebra.parts import Parts
 from symepi.algebra.signs import Domain
-from symepi.algebra.solving import solve
 from symepi.algebra.terms import collect
 from symepi.algebra.tidy import tidy
-from symepi.algebra.trees import ZERO, negated, symbols_in
+from symepi.algebra.trees import ZERO, negated, substitute, symbols_in
 from symepi.model.model import Model
 
 Bounds = Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]]
@@ -56,10 +55,14 @@ def optimality(model: Model, controls: Bounds, running: sp.Expr, terminal: sp.Ex
         if curvature == 0:
             switching[u] = tidy(slopes[u])
             laws[u] = sp.Piecewise((high, sp.Lt(switching[u], 0, evaluate=False)), (low, True))
-        elif domain.sign(curvature) == 1 and (symbols_in(slopes[u]) & controls.keys()) == {u}:
-            # H is convex in u, so its least value between the bounds is at the clipped stationary point.
-            if len(roots := solve(slopes[u], ZERO, u, domain).closed) == 1:
-                laws[u] = sp.Min(high, sp.Max(low, tidy(roots[0]), evaluate=False), evaluate=False)
+        elif (
+            u not in symbols_in(curvature)
+            and domain.sign(curvature) == 1
+            and symbols_in(slopes[u]) & controls.keys() == {u}
+        ):
+            # H is a convex parabola in u, so its least value between the bounds is at the clipped vertex.
+            vertex = tidy(negated(substitute(slopes[u], {u: ZERO})) / curvature)
+            laws[u] = sp.Min(high, sp.Max(low, vertex, evaluate=False), evaluate=False)
     adjoints = {adjoint[x]: collect(negated(gradient.get(x, ZERO))) for x in model.states}
     return Optimality(
         hamiltonian, adjoints, {adjoint[x]: ends.get(x, ZERO) for x in model.states}, slopes, laws, switching

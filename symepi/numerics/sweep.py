@@ -91,16 +91,19 @@ class Sweep(Plotted):
     @property
     def first_order(self) -> dict[str, float] | None:
         """Sobol's first-order indices; None unless the method is "sobol" and no point failed."""
-        return self._sobol and dict(zip(self.samples, np.ravel(self._sobol.first_order).tolist(), strict=True))  # type: ignore[no-any-return]
+        return self._sobol and dict(zip(self.samples, np.ravel(self._sobol.first_order).tolist(), strict=True))
 
     @property
     def total_order(self) -> dict[str, float] | None:
         """Sobol's total indices, likewise."""
-        return self._sobol and dict(zip(self.samples, np.ravel(self._sobol.total_order).tolist(), strict=True))  # type: ignore[no-any-return]
+        return self._sobol and dict(zip(self.samples, np.ravel(self._sobol.total_order).tolist(), strict=True))
 
     def to_csv(self, path: str | PathLike[str]) -> None:
-        """Write each point and its outcome."""
-        save_table(path, [*self.samples, self.outcome], np.column_stack([*self.samples.values(), self.values]).tolist())
+        """Write each point, its outcome, and why it failed if it did."""
+        rows = enumerate(np.column_stack([*self.samples.values(), self.values]))
+        save_table(
+            path, [*self.samples, self.outcome, "failure"], ([*r.tolist(), self.failures.get(i, "")] for i, r in rows)
+        )
 
     def __repr__(self) -> str:
         return f"<Sweep of {self.outcome} at {len(self.values)} points>"
@@ -162,6 +165,9 @@ def sweep(
         say("{count} points failed and are left out. The first: {cause}", count=len(failures), cause=cause)
         for cause in list(failures.values())[:1]
     ]
+    warnings += [say("Sobol's indices need every point, so they are not given.")] * (
+        method == "sobol" and bool(failures)
+    )
     warn(warnings)
     return Sweep(model, outcome, method, samples, values, failures, tuple(warnings))
 
@@ -224,7 +230,7 @@ def _results(jobs: list[Any], executor: Any) -> Iterator[tuple[int, list[float |
     futures = {pool.submit(evaluate_points, *job): number for number, job in enumerate(jobs)}
     try:
         for future in as_completed(futures):
-            lost = [f"its worker failed: {future.exception()!r}"] * len(jobs[futures[future]][-1])
+            lost: list[float | str] = [f"its worker failed: {future.exception()!r}"] * len(jobs[futures[future]][-1])
             yield futures[future], lost if future.exception() else future.result()
     finally:
         for future in futures:

@@ -43,7 +43,7 @@ class Transcription:
         terminal: sp.Expr,
         until: float,
     ) -> None:
-        self.model, self.until = model, until
+        self.model, self.until, self.controls = model, until, tuple(bounds)
         self.low, self.high = np.array(list(bounds.values())).T
         self.values = {s: v for s, v in stored_values(model).items() if s not in bounds}
         varied = (*model.states, sp.Symbol("running cost"), *bounds)
@@ -61,7 +61,8 @@ class Transcription:
         """Use this many steps. A schedule is taken at the middle of each."""
         if steps > _MOST_STEPS:
             raise SymepiError(
-                f"the equations are too stiff, or blow up: {_MOST_STEPS} steps do not resolve them. Shorten the horizon."
+                f"the equations are too stiff, or blow up: {_MOST_STEPS} steps do not resolve them. "
+                "Shorten the horizon."
             )
         self.steps, self.h, equations = steps, self.until / steps, equations_of(self.model)
         self.times, self.constants = np.linspace(0, self.until, steps + 1), []
@@ -140,7 +141,10 @@ class Transcription:
             return cost / unit, (self.backward(trial, states, stages)[0] * width).ravel() / unit
 
         for _ in range(4):
-            size, shares = abs(self.forward(controls)[0]) or 1.0, ((controls - self.low) / width).ravel()
+            size, shares = (
+                abs(self.forward(controls)[0]) or 1.0,
+                ((controls - self.low) / np.where(width > 0, width, 1)).ravel(),
+            )
             options = {"maxiter": _ITERATIONS, "ftol": 1e-13, "gtol": 1e-7, "maxcor": 20}
             found = minimize(
                 objective, shares, (size / intervals,), "L-BFGS-B", True, bounds=[(0, 1)] * len(shares), options=options

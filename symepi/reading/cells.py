@@ -10,14 +10,37 @@ from collections.abc import Sequence
 from symepi.errors import Place, SymepiError, quoted
 
 Located = tuple[str, Place]
-_MISSING = frozenset(("", "na", "n/a", "nan", "null", "none", "-", "--", "–", "—", "?", ".", "#n/a", "nd"))
+_MISSING = frozenset(
+    ("", "na", "n/a", "nan", "null", "none", "-", "--", "–", "—", "?", ".", "#n/a", "nd", "nat", "<na>")
+)
 _NUMBER = r"[+-]?(?=[.,]?\d)[\d.,]*(?:[eE][+-]?\d+)?"
-_NUMERIC_DATE = r"(\d{1,4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,4})日?\.?(?:[T ]+(\d{1,2}):(\d\d)(?::[\d.]+)?\s*(?:Z|[+-]00:?00)?)?"
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTHS = (
+    "january janvier januar enero",
+    "february fevrier februar febrero",
+    "march mars marz marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juin juni junio",
+    "july juillet juli julio",
+    "august aout agosto",
+    "september septembre septiembre",
+    "october octobre oktober octubre",
+    "november novembre noviembre",
+    "december decembre dezember diciembre",
+)
+_CLOCK = re.compile(r"[t ,]+(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|[+-]\d\d:?\d\d)?$")
+_DATE = re.compile(r"(\d{1,4}|[a-z]{3,10})[-/., 年]+(\d{1,2}|[a-z]{3,10})[-/., 月]+(\d{1,4})[.日]?")
+
+
+def _plain(cell: str) -> str:
+    """A cell in ordinary digits and signs, without a spreadsheet's marks for text."""
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-").strip().lower()
+    text = text if text.isascii() else re.sub(r"\d", lambda digit: str(int(digit[0])), text)
+    return re.sub(r"""^="(.*)"$|^'(.*)$""", lambda match: match[1] or match[2] or "", text)
 
 
 def _compact(cell: str) -> str:
-    return re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", unicodedata.normalize("NFKC", cell).replace("−", "-").strip())
+    return re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", _plain(cell))
 
 
 def is_number(cell: str) -> bool:
@@ -27,7 +50,7 @@ def is_number(cell: str) -> bool:
 
 def is_missing(cell: str) -> bool:
     """Whether the cell stands for no value."""
-    return cell.strip().lower() in _MISSING
+    return _plain(cell) in _MISSING
 
 
 def is_date(cell: str) -> bool:
@@ -52,7 +75,8 @@ def read_numbers(cells: Sequence[Located], marks: set[str]) -> list[float]:
         found = {float(_compact(cell).replace("," if mark == "." else ".", "").replace(",", ".")) for mark in own}
         if len(found) > 1:
             raise SymepiError(
-                f'{quoted(cell)} may be {min(found):g} or {max(found):g}. Give the decimal mark, with decimal="," or "." (--decimal).',
+                f"{quoted(cell)} may be {min(found):g} or {max(found):g}. "
+                'Give the decimal mark, with decimal="," or "." (--decimal).',
                 place,
             )
         if not is_missing(cell) and not (found and math.isfinite(max(found))):
@@ -61,21 +85,26 @@ def read_numbers(cells: Sequence[Located], marks: set[str]) -> list[float]:
     return values
 
 
+def _month(word: str) -> int:
+    found = [i + 1 for i, names in enumerate(_MONTHS) if any(name.startswith(word) for name in names.split())]
+    return found[0] if len(found) == 1 else 0
+
+
 def _date_fields(cell: str) -> tuple[list[int], float, bool] | None:
     """Three numbers, the part of the day, and whether they are known to be the year, the month and the day."""
-    text = unicodedata.normalize("NFKC", cell).strip().lower().replace("t", "T", cell.count("T")).replace("z", "Z")
-    if match := re.fullmatch(_NUMERIC_DATE, text):
-        return (
-            [int(n) for n in match.groups()[:3]],
-            int(match[4] or 0) / 24 + int(match[5] or 0) / 1440,
-            len(match[1]) == 4,
-        )
-    words, digits = re.findall(r"[a-z]{3,}", cell.lower()), re.findall(r"\d+", cell)
-    months = [_MONTHS.index(word[:3]) + 1 for word in words if word[:3] in _MONTHS]
-    if len(months) == 1 and len(digits) == 2 and len(words) <= 2 and max(map(len, digits)) <= 4:
-        day, year = reversed(digits) if len(digits[0]) == 4 else digits
-        return [int(year), months[0], int(day)], 0.0, True
-    return None
+    text, part = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", _plain(cell[:80]))), 0.0
+    if clock := _CLOCK.search(text):
+        hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
+        text, part = text[: clock.start()], hour / 24 + int(clock[2]) / 1440 + int(clock[3] or 0) / 86400
+    text = re.sub(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? |(?<=\d)(?:st|nd|rd|th|er)\b", "", text)
+    if not (match := _DATE.fullmatch(text)):
+        return None
+    a, b, c = fields = match.groups()
+    year_first = a.isdigit() and len(a) == 4
+    if a.isdigit() and b.isdigit():
+        return ([int(n) for n in fields], part, year_first) if year_first or (len(a) < 3 and len(c) in (2, 4)) else None
+    year, month, day = fields if year_first else (c, b, a) if a.isdigit() else (c, a, b)
+    return ([int(year), _month(month), int(day)], part, True) if day.isdigit() and _month(month) else None
 
 
 def read_days(cells: Sequence[Located], day_first: bool | None) -> list[float]:
@@ -97,7 +126,8 @@ def read_days(cells: Sequence[Located], day_first: bool | None) -> list[float]:
     ):
         cell, place = cells[differ[0]]
         raise SymepiError(
-            f"{quoted(cell)} may have the day or the month first. Say which, with day_first (--day-first or --month-first).",
+            f"{quoted(cell)} may have the day or the month first. "
+            "Say which, with day_first (--day-first or --month-first).",
             place,
         )
     return readings[0]

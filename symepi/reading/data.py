@@ -2,20 +2,22 @@
 
 import csv
 import io
-import itertools
 import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
+from typing import Any
 
+from symepi import limits
 from symepi.errors import Place, SymepiError, quoted, suggestion
 from symepi.reading.cells import Located, decimal_marks, is_date, is_missing, is_number, read_days, read_numbers
 from symepi.reading.decoding import read_text
 
 Row = tuple[int, list[str]]
+_TIME_NAMES = ("t", "time", "day", "days", "date")
 
 
 def _key(name: str) -> str:
@@ -54,34 +56,59 @@ class Data:
         """Whether a column holds dates."""
         return any(is_date(cell) for cell, _ in self.cells(name))
 
-    def times(self, name: str, origin: str | None = None) -> list[float]:
-        """A column of times. Dates become days since `origin`, or since the earliest of them."""
-        if not self.has_dates(name):
-            return self[name]
-        days = read_days(self.cells(name), self.day_first)
-        start = (
-            min(d for d in days if not math.isnan(d))
-            if origin is None
-            else read_days([(origin, Place("the date given"))], self.day_first)[0]
+    def time_column(self, name: str | None = None) -> str:
+        """The given column; or else one that is named as a time, or the first of dates, or the first."""
+        named = [column for word in _TIME_NAMES for column in self.columns if _key(column) == word]
+        return (
+            name
+            or (named or [c for c in self.columns if self.columns.count(c) == 1 and self.has_dates(c)] or self.columns)[
+                0
+            ]
         )
-        return [day - start for day in days]
 
-    def pairs(self) -> list[tuple[float, float]]:
-        """The first two columns, as times and values."""
-        if len(self.columns) < 2:
-            raise SymepiError("a table needs a column of times and a column of values.", Place(self.file))
-        pairs = zip(self.times(self.columns[0]), self[self.columns[1]], strict=True)
-        return sorted(pair for pair in pairs if not math.isnan(sum(pair)))
-
-    def daily(self) -> list[float]:
-        """The second column, if the first shows that no day is missing."""
-        pairs = self.pairs()
-        for (before, _), (after, _) in itertools.pairwise(pairs):
-            if after - before != 1:
+    def times(self, name: str | None = None, origin: object = None) -> list[float]:
+        """The times since `origin`. Dates count in days, by default from the earliest."""
+        name = self.time_column(name)
+        cells, given = self.cells(name), [(str(origin), Place("the time given"))]
+        if self.has_dates(name):
+            times = read_days(cells, self.day_first)
+            start = (
+                min(t for t in times if not math.isnan(t)) if origin is None else read_days(given, self.day_first)[0]
+            )
+        else:
+            times, start = self[name], 0.0 if origin is None else read_numbers(given, {"."})[0]
+            for cell, place in cells[:1]:
+                if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d", cell):
+                    raise SymepiError(f"{cell} may be a date or a number. Write dates as 2020-03-15.", place)
+        seen: dict[float, Place] = {}
+        for time, (cell, place) in zip(times, cells, strict=True):
+            if math.isnan(time):
+                raise SymepiError(f"this row has no time in column {quoted(name)}. Fill it in, or remove it.", place)
+            if seen.setdefault(time, place) != place:
                 raise SymepiError(
-                    f"a count is needed for every day, but day {after:g} follows day {before:g}.", Place(self.file)
+                    f"{quoted(cell)} is on line {seen[time].line} too. Keep one row for each time.", place
                 )
-        return [count for _, count in pairs]
+        return [time - start for time in times]
+
+    def pairs(self, column: str | None = None, time: str | None = None) -> list[tuple[float, float]]:
+        """Times and values, in order and without the empty cells. A table of two columns needs no names."""
+        time = self.time_column(time)
+        others = [name for name in self.columns if name and _key(name) != _key(time)]
+        if column is None and len(others) != 1:
+            raise SymepiError("give a table of two columns, the times and the values, or name one.", Place(self.file))
+        pairs = zip(self.times(time), self[column or others[0]], strict=True)
+        if not (found := sorted(pair for pair in pairs if not math.isnan(pair[1]))):
+            raise SymepiError("the column of values is empty.", Place(self.file))
+        return found
+
+    def daily(self, column: str | None = None, time: str | None = None, *, cumulative: bool = False) -> list[float]:
+        """A count for each day from the first, with NaN for a missing day. Of running totals, their increases."""
+        pairs = self.pairs(column, time)
+        by_day = {day - pairs[0][0]: count for day, count in pairs}
+        if any(day % 1 or day > limits.RENEWAL_DAYS for day in by_day):
+            raise SymepiError(f"the times must be whole days, at most {limits.RENEWAL_DAYS} apart.", Place(self.file))
+        counts = [by_day.get(day, math.nan) for day in range(int(max(by_day)) + 1)]
+        return [b - a for a, b in zip([0.0, *counts], counts, strict=False)] if cumulative else counts
 
 
 def _is_value(cell: str) -> bool:
@@ -116,39 +143,67 @@ def read_rows(path: str | PathLike[str], encoding: str | None = None) -> tuple[l
 
 
 def allowed_marks(rows: Sequence[Row], delimiter: str, decimal: str | None) -> frozenset[str]:
-    """The decimal marks that fit every number. With commas between the cells, a point comes first."""
+    """The decimal marks that fit every number, or both if none does. Among commas, a point comes first."""
     if decimal not in (None, ".", ","):
         raise SymepiError('the decimal mark is "." or ",".')
     cells = [cell for _, row in rows for cell in row if is_number(cell) and not is_date(cell)]
     marks = {".", ","}.intersection(*filter(None, map(decimal_marks, cells)))
-    return frozenset(decimal or ("." if not marks or (delimiter == "," and "." in marks) else marks))
+    return frozenset(decimal or ("." if delimiter == "," and "." in marks else marks or ".,"))
 
 
 def read_data(
-    path: str | PathLike[str], *, encoding: str | None = None, decimal: str | None = None, day_first: bool | None = None
+    path: str | PathLike[str] | Mapping[str, Any],
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    day_first: bool | None = None,
 ) -> Data:
-    """Read a CSV file with a header. The delimiter, decimal mark and order of dates are told from the contents.
+    """Read a CSV file with a header, a mapping of columns, or a data frame.
 
-    Lines above the header are passed over. Where a number or a date can be read in two ways, using its column is an
-    error that names the option which settles it.
+    The delimiter, decimal mark and order of dates are told from the contents, and lines above the header are passed
+    over. Where a number or a date can be read in two ways, using its column is an error that names the option.
+
+    >>> read_data({"date": ["31/01/2020", "02/02/2020"], "cases": [3, None]}).times()
+    [0.0, 2.0]
     """
+    if not isinstance(path, str | PathLike):
+        return _from_columns(path, decimal, day_first)
     rows, delimiter = read_rows(path, encoding)
-    width = Counter(len(row) for _, row in rows if any(map(_is_value, row))).most_common(1)
-    filled = (
-        [
-            sum(map(_is_value, row)) > 0 and len(row) > (width[0][0] > 1) and sum(map(bool, row)) > (width[0][0] > 1)
-            for _, row in rows
-        ]
-        if width
-        else []
-    )
-    if True not in filled or (first := filled.index(True)) == 0:
+    if (top := _header(rows)) is None:
         raise SymepiError("the file needs a row of column names, and rows of numbers under it.", Place(str(path)))
-    header = max(reversed(rows[max(first - 2, 0) : first]), key=lambda row: sum(map(bool, row[1])))
-    body = [(n, row) for n, row in rows if n > header[0] and row != header[1] and any(map(_is_value, row))]
+    header = [" ".join(name.split()) for name in rows[top][1]]
+    body = [(line, row) for line, row in rows[top + 1 :] if row != rows[top][1] and "".join(row).strip("-:=")]
+    # A line of words under the table is a footnote. Inside the table it is kept, to be refused.
+    while body[1:] and len(header) > 1 and not any(map(_is_value, body[-1][1])) and sum(map(bool, body[-1][1])) == 1:
+        body.pop()
     for line, row in body:
-        if any(row[len(header[1]) :]):
-            raise SymepiError(
-                "this row has more cells than the header. Is a comma used inside a number?", Place(str(path), line)
-            )
-    return Data(str(path), tuple(header[1]), tuple(body), allowed_marks(body, delimiter, decimal), day_first)
+        if any(row[len(header) :]):
+            message = "this row has more cells than the header. Is a comma used inside a number?"
+            raise SymepiError(message, Place(str(path), line))
+    return Data(str(path), tuple(header), tuple(body), allowed_marks(body, delimiter, decimal), day_first)
+
+
+def _header(rows: Sequence[Row]) -> int | None:
+    """The fullest row above the body, which starts at the first two rows in a row that hold values."""
+    valued = [any(map(_is_value, row)) for _, row in rows[:200]]
+    filled = [sum(map(bool, row)) for _, row in rows[:200]]
+    first = next((i for i in range(1, len(valued)) if all(valued[i : i + 2])), None)
+    if first is None:
+        return None
+    # A header may itself hold a value, as "age,2019,2020" does, and so start the run.
+    cells = [row for _, row in rows[first : first + 2]]
+    if filled[first] > max(filled[:first]) and not _is_value(cells[0][0]) and _is_value(cells[-1][0]):
+        return first
+    top = max(reversed(range(first)), key=filled.__getitem__)
+    return None if all(_is_value(cell) or is_missing(cell) for cell in rows[top][1]) else top
+
+
+def _from_columns(source: Any, decimal: str | None, day_first: bool | None) -> Data:
+    try:
+        columns = {str(name): list(map(str, column)) for name, column in source.items()}
+        rows = tuple(enumerate(map(list, zip(*columns.values(), strict=True)), 1))
+    except (AttributeError, TypeError, ValueError):
+        rows = ()
+    if not rows:
+        raise SymepiError('data must be a path, or columns of one length such as {"day": [1, 2], "cases": [3, 8]}.')
+    return Data("<data>", tuple(columns), rows, allowed_marks(rows, ",", decimal), day_first)

@@ -97,7 +97,7 @@ def fit(result: "Fit") -> Iterator[Chart]:
     times = result.times.tolist()
     for name, observed in result.observed.items():
         series = (
-            Series(times, result.predicted[name].tolist(), say("model")),
+            Series(result.curves[name][0].tolist(), result.curves[name][1].tolist(), say("model")),
             Series(times, observed.tolist(), say("data"), "points", 1),
         )
         yield Chart(_time(result.model), name, series, say("The fitted model and the data."))

@@ -46,10 +46,14 @@ def control(result: "OptimalControl", document: Document) -> None:
         say("At the final time, {conditions}.", conditions=ends), say("The control laws are") if result.laws else ""
     )
     document.lines(Line((sp.Symbol(name), law)) for name, law in result.laws.items())
+    for name, slope in result.stationarity.items():
+        document.text(say("{name} has no law in closed form. Between its bounds it solves", name=sp.Symbol(name)))
+        document.lines([Line((slope, sp.S.Zero))])
     for name, function in result.switching.items():
         document.text(
             say(
-                "The cost is linear in {name}, with the switching function {function}. Where that stays at 0, the law does not apply.",
+                "The cost is linear in {name}, with the switching function {function}. "
+                "Where that stays at 0, the law does not apply.",
                 name=sp.Symbol(name),
                 function=function,
             )

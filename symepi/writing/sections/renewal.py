@@ -35,7 +35,8 @@ def model(renewal: Renewal, document: Document) -> None:
     )
     document.text(
         say(
-            "The daily infections, the cumulative deaths and the beds in intensive care follow from the cumulative infections by"
+            "The daily infections, the cumulative deaths and the beds in intensive care "
+            "follow from the cumulative infections by"
         )
     )
     document.lines(

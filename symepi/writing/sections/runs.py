@@ -61,7 +61,8 @@ def periodic(result: "PeriodicR0", document: Document) -> None:
     document.lines([Line((sp.Symbol("R0_periodic"),), result.value)])
     document.text(
         say(
-            "With F and V averaged over a period it would be {value}. A small infection grows by a factor {factor} in each period.",
+            "With F and V averaged over a period it would be {value}. "
+            "A small infection grows by a factor {factor} in each period.",
             value=result.averaged,
             factor=result.multiplier,
         )
@@ -73,7 +74,8 @@ def sweep(result: "Sweep", document: Document) -> None:
     low, median, high = result.quantiles.values()
     document.text(
         say(
-            "Over {count} points, {outcome} has mean {mean} and median {median}, and 95% of it lies between {low} and {high}.",
+            "Over {count} points, {outcome} has mean {mean} and median {median}, "
+            "and 95% of it lies between {low} and {high}.",
             count=len(result.values),
             outcome=result.outcome,
             mean=result.mean,
