@@ -5,7 +5,7 @@ from decimal import Decimal
 import sympy as sp
 
 from symepi.algebra.notation import GREEK_COMMANDS, MARKS, Notation
-from symepi.algebra.terms import powers
+from symepi.algebra.terms import is_complement, is_difference, powers
 from symepi.algebra.trees import is_negated, negated, symbols_in
 
 _PLAIN = Notation()
@@ -56,6 +56,7 @@ class TextPrinter:
     def __init__(self, notation: Notation) -> None:
         self.notation = notation
         self.rank = {name: i for i, name in enumerate(notation.states)}
+        self._shown: dict[sp.Basic, str] = {}
 
     def state_rank(self, symbol: sp.Symbol) -> int:
         """The place of a compartment, or of its equilibrium value, among the compartments; else -1."""
@@ -130,9 +131,9 @@ class TextPrinter:
         """The product with one of its differences turned round, so that it needs no minus sign in front."""
         factors = list(sp.Mul.make_args(term))
         turnable = [
-            (1 in base.args, exponent < 0, i)
+            (-1 not in base.args, exponent < 0, i)
             for i, (base, exponent) in enumerate(f.as_base_exp() for f in factors)
-            if base.is_Add and exponent in (1, -1) and any(map(is_negated, base.args))
+            if base.is_Add and exponent in (1, -1) and is_difference(base) and not is_complement(base)
         ]
         if not turnable:
             return None
@@ -149,6 +150,12 @@ class TextPrinter:
         return terms
 
     def show(self, expr: sp.Basic) -> str:
+        """The expression, written."""
+        if expr not in self._shown:
+            self._shown[expr] = self._written(expr)
+        return self._shown[expr]
+
+    def _written(self, expr: sp.Basic) -> str:
         if isinstance(expr, sp.MatrixBase):
             return self.matrix([[self.show(entry) for entry in row] for row in expr.tolist()])
         if expr.is_Relational:
@@ -200,7 +207,7 @@ class TextPrinter:
 
 
 class LatexPrinter(TextPrinter):
-    """The same order and signs, in LaTeX."""
+    """The same order and signs, in LaTeX. A Dummy is a matrix, and is bold, so that V can be a compartment too."""
 
     def bracket(self, inner: str) -> str:
         tall = any(command in inner for command in (r"\frac", r"\left", r"\sqrt", r"\begin"))
@@ -212,6 +219,7 @@ class LatexPrinter(TextPrinter):
             return self.row(above)
         # A bracket that holds fractions stands beside the main fraction, not above its line.
         tall = [f for f in above if not f.is_Symbol and r"\frac" in self.factor(f)]
+        tall = tall if len(above) > 1 else []
         above = [f for f in above if f not in tall]
         top, bottom = (self.show(row[0]) if len(row) == 1 else self.row(row) for row in (above, below))
         return rf"\frac{{{top}}}{{{bottom}}}" + (" " + self.row(tall) if tall else "")
@@ -225,7 +233,7 @@ class LatexPrinter(TextPrinter):
 
     def factor(self, expr: sp.Expr) -> str:
         if expr.is_Symbol:
-            return self.notation.symbol(expr.name)
+            return rf"\mathbf{{{expr.name}}}" if expr.is_Dummy else self.notation.symbol(expr.name)
         if expr.is_Add or expr.is_Mul or (expr.is_Number and expr < 0):
             return self.bracket(self.show(expr))
         if expr.is_Number:

@@ -10,7 +10,7 @@ from symepi.algebra.derivatives import Tangents
 from symepi.algebra.graph import blocks
 from symepi.algebra.linear import Solver, Sparse, restricted, transposed
 from symepi.algebra.parts import Parts
-from symepi.algebra.terms import collect
+from symepi.algebra.terms import collect, split
 from symepi.algebra.tidy import tidy
 from symepi.algebra.trees import ONE, ZERO, Substitution, negated, size
 from symepi.analysis.assumptions import opposite
@@ -53,7 +53,7 @@ def centre_formulas(
     right = _null_vector(linear.growth, pivots[0], parts, stems[0])
     right |= _uninfected(linear, right, parts, stems[0])
     left = _null_vector(transposed(linear.growth), pivots[1], parts, stems[1])
-    a = _curvature(linear, right, left)
+    a = _curvature(linear, right, left, parts, stems[0])
     slopes = Tangents([parameter], definitions=linear.parts.depending_on([parameter]), keep=lambda symbol, _: symbol)
     terms = (
         (left.get(r, ZERO) * right.get(c, ZERO), entry) for r, row in linear.growth.items() for c, entry in row.items()
@@ -111,14 +111,26 @@ def healthy_rows(linear: Linearisation) -> Sparse:
     return rows
 
 
-def _curvature(linear: Linearisation, right: Vector, left: Vector) -> sp.Expr:
-    """The second derivative of v.f along w: the derivative along w of its derivative along w."""
+def _curvature(linear: Linearisation, right: Vector, left: Vector, parts: Parts, stem: str) -> sp.Expr:
+    """The second derivative of v.f along w. A total such as N moves along w by the sum of its members' entries."""
     system = linear.system
-    first = Tangents(right, definitions=system.varying, keep=lambda symbol, _: symbol)
-    gradient = first.gradient(sp.Add(*(weight * system.written[state] for state, weight in left.items())))
-    slope = sp.Add(*(entry * right[state] for state, entry in gradient.items()))
-    second = linear.tangents(list(right)).gradient(slope)
-    return _short(sp.Add(*(term * right[state] for state, entry in second.items() for term in sp.Add.make_args(entry))))
+    totals = {s: e for s, e in system.varying.items() if e.is_Add and set(system.states).issuperset(e.args)}
+    others = {s: e for s, e in system.varying.items() if s not in totals}
+    moves = {
+        **right,
+        **{s: parts.name(sp.Add(*(right.get(x, ZERO) for x in e.args)), f"{stem}_{s}") for s, e in totals.items()},
+    }
+    at_rest = {**linear.state.values, **{symbol: linear.tangents(())(symbol)[0] for symbol in totals}}
+    first, second = (
+        Tangents(moves, definitions=others, keep=lambda symbol, _: symbol),
+        Tangents(moves, at_rest, others, linear.domain),
+    )
+    terms = []
+    for state, weight in left.items():
+        slope = sp.Add(*(entry * moves[x] for x, entry in first.gradient(system.written[state]).items()))
+        bend = sp.Add(*(term * moves[x] for x, entry in second.gradient(slope).items() for term in split(entry)))
+        terms.append(weight * _short(bend))
+    return _short(sp.Add(*terms))
 
 
 def _at_threshold(

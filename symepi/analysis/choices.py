@@ -6,7 +6,6 @@ from symepi.analysis.crossing import Dial, trend
 from symepi.analysis.growth import early_growth
 from symepi.analysis.next_generation import prepare
 from symepi.analysis.system import require_autonomous
-from symepi.analysis.threshold import find_threshold
 from symepi.errors import SymepiError
 from symepi.model.model import Model
 from symepi.model.sentence import say
@@ -42,17 +41,14 @@ def default_thresholds(model: Model) -> list[str]:
         for name in _by_trend(model, -1)
         if model.parameters[name].exact == 0 or model.parameters[name].range[1].is_finite
     ]
-    return (
-        list(dict.fromkeys([*lowering[:2], *_by_trend(model, 1)[:1]]))[:2]
-        or _by_trend(model, -1)[:1]
-        or _first_crossing(model, list(model.parameters))
-    )
+    raising = _first_crossing(model, _by_trend(model, 1)) or _by_trend(model, 1)[:1]
+    return [*lowering[:2], *raising][:2] or _first_crossing(model, list(model.parameters))
 
 
 def _first_crossing(model: Model, names: list[str]) -> list[str]:
     for name in names[:_MOST_TRIED]:
         dial = Dial(model, name)
-        if dial.roots and (not dial.has_values or find_threshold(dial).outcome in ("crossing", "several")):
+        if dial.roots and (not dial.has_values or dial.safe not in ([], [(dial.low, dial.high)])):
             return [name]
     return []
 

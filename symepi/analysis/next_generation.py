@@ -194,7 +194,7 @@ class NextGeneration(Displayed):
 
 def split_notes(base: Baseline) -> tuple[str, ...]:
     """Which compartments were taken as infected, if the user did not say, and which flows as new infections."""
-    ends = dict.fromkeys(f"{flow.source or ''} -> {flow.target}".strip() for flow in base.system.infections)
+    ends = dict.fromkeys(flow.ends for flow in base.system.infections)
     notes = [say("New infections (F) are the flows {flows}; every other flow is in V.", flows=tuple(ends))] * bool(ends)
     if base.model.infected_is_inferred:
         notes.insert(

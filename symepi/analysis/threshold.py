@@ -12,6 +12,7 @@ from symepi.analysis.baseline import with_notes
 from symepi.analysis.centre import centre_manifold
 from symepi.analysis.crossing import Crossing, Dial, Interval, balance, entries, trend
 from symepi.analysis.reproduction import block_route, reproduction_number, root_value, route_symbols
+from symepi.analysis.search import decades, scan
 from symepi.errors import SymepiError, warn
 from symepi.model.formula import Formula
 from symepi.model.model import Model
@@ -226,23 +227,27 @@ def _never(dial: Dial, main: Threshold) -> Threshold:
 
 def _levers(dial: Dial, root: PerronRoot) -> tuple[Lever, ...]:
     held = dial.reduction.parts.inputs(*entries(root)) - {dial.parameter}
-    names = [name for name in dial.model.parameters if sp.Symbol(name) in held]
-    levers = []
-    for name in names if len(names) <= _MOST_LEVERS and len(entries(root)) <= _MOST_LEVERS else ():
-        other = Dial(dial.model, name)
-        stored = other.stored or 0.0
-        here, beside = (root_value(root, other.at(stored + step * 1e-6 * (abs(stored) or 1e-3))) for step in (0, 1))
-        if here is not None and beside is not None and not math.isclose(here, beside, rel_tol=1e-13):
-            falls = beside < here
-            ahead = [
-                c.value
-                for c in other.of_root(root)
-                if c.value is not None and other.low <= c.value <= other.high and (c.value > stored) == falls
-            ]
-            levers.append(
-                Lever(name, ">" if falls else "<", min(ahead, key=lambda value: abs(value - stored), default=None))
-            )
+    symbols = [parameter.symbol for parameter in dial.model.parameters.values() if parameter.symbol in held]
+    few = len(symbols) <= _MOST_LEVERS and len(entries(root)) <= _MOST_LEVERS
+    levers = filter(None, (_lever(dial, root, symbol) for symbol in symbols * few))
     return tuple(sorted(levers, key=lambda lever: lever.value is None))
+
+
+def _lever(dial: Dial, root: PerronRoot, symbol: sp.Symbol) -> Lever | None:
+    def excess(value: float) -> float | None:
+        radius = root_value(root, dial.point.moved({symbol: value}))
+        return None if radius is None else radius - 1
+
+    stored, (low, high) = dial.point.value(symbol) or 0.0, map(float, dial.base.system.domain.ranges[symbol])
+    scale = abs(stored) or 1e-3
+    here, beside = excess(stored), excess(stored + 1e-6 * scale)
+    if here is None or beside is None or math.isclose(here, beside, abs_tol=1e-13):
+        return None
+    falls = beside < here
+    steps = [stored + (step if falls else -step) for step in decades(scale, 6, 1)]
+    edge = high if falls else low + 1e-9 * scale
+    found = scan(excess, sorted(x for x in {stored, edge, *steps} if low <= x <= high and math.isfinite(x)))
+    return Lever(symbol.name, ">" if falls else "<", min(found, key=lambda value: abs(value - stored), default=None))
 
 
 def _backward(dial: Dial, result: Threshold) -> tuple[str, ...]:

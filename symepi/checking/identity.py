@@ -58,14 +58,14 @@ class Comparer:
             values = {}
             for symbol in self.symbols:
                 low, high = self.domain.ranges.get(symbol, (ZERO, sp.oo))
-                reach = 3 + trial // 2
-                if trial % 4 == 3 and stored.get(symbol, 0) > 0 and high > stored[symbol]:
+                reach = 3 + trial // 6
+                if trial % 4 == 3 and trial > 120 and stored.get(symbol, 0) > 0 and high > stored[symbol]:
                     value = exact(stored[symbol]) * fmpq(chance.randint(60, 150), 100)
                     values[symbol] = value if high is sp.oo or value < exact(high) else exact(stored[symbol])
                 elif low.is_finite and high.is_finite:
                     values[symbol] = exact(low) + exact(high - low) * fmpq(chance.randint(1, reach), reach + 1)
                 else:
-                    step = fmpq(chance.randint(1, reach), 1 if trial < 6 else chance.choice((1, 2, 10, 10, 100)))
+                    step = fmpq(chance.randint(1, reach), 1 if trial < 24 else chance.choice((1, 2, 10, 10, 100)))
                     values[symbol] = (
                         exact(low) + step
                         if low.is_finite

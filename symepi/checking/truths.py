@@ -191,7 +191,7 @@ def other_splits(model: Model) -> Iterator[tuple[str, Model]]:
             for f in model.flows
         ]
         with suppress(SymepiError):
-            ends = tuple(f"{flow.source or ''} -> {flow.target}".strip() for flow in moved)
+            ends = tuple(flow.ends for flow in moved)
             yield (
                 say("It follows from another split, with {flows} moved between F and V.", flows=ends),
                 model.replace(flows=flows, infected=model.infected),

@@ -10,6 +10,7 @@ import sympy as sp
 from symepi.algebra.grammar import parse_expression, parse_name
 from symepi.algebra.printing import text
 from symepi.errors import Place, SymepiError, at, quoted, suggestion
+from symepi.model.sentence import say
 
 Kind = Literal["infection", "transition"]
 _TAGS = ("per capita", "infection", "transition")
@@ -34,9 +35,14 @@ class Flow:
             return self.kind == "infection"
         return self.source is not None and self.source not in infected and self.target in infected
 
+    @property
+    def ends(self) -> str:
+        """Its source and target, as `S -> I`."""
+        source, target = (sp.Symbol(end) if end else "" for end in (self.source, self.target))
+        return say("{source} -> {target}", source=source, target=target)
+
     def __str__(self) -> str:
-        ends = f"{self.source or ''} -> {self.target or ''}".strip()
-        return f"{ends} : {text(self.rate)}" + (f" [{self.kind}]" if self.kind else "")
+        return f"{self.ends.strip()} : {text(self.rate)}" + (f" [{self.kind}]" if self.kind else "")
 
 
 def read_flows(entry: object, compartments: Sequence[str], place: Place | None) -> list[Flow]:

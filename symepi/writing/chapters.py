@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from symepi.analysis.bifurcation import bifurcation
-from symepi.analysis.choices import default_bifurcation, default_thresholds, time_scale
+from symepi.analysis.choices import default_bifurcation, default_thresholds
 from symepi.analysis.disease_free import disease_free
 from symepi.analysis.endemic import endemic
 from symepi.analysis.final_size import final_size
@@ -173,11 +173,12 @@ class _Chapters:
             self.show(stability(self.model, "endemic"))
 
     def figures(self) -> None:
+        from symepi.numerics.outbreak import whole_outbreak
         from symepi.numerics.simulate import simulate
 
         count = len(self.document.blocks)
         sources: list[Callable[[], Iterable[object]]] = [
-            lambda: [simulate(self.model, self.until or time_scale(self.model))],
+            lambda: [simulate(self.model, self.until) if self.until else whole_outbreak(self.model)],
             lambda: self.thresholds,
             lambda: [self.bifurcation] * (len(self.model.states) <= _MOST_FOR_DIAGRAM),
             lambda: [sensitivity(self.model)],

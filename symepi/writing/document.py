@@ -152,10 +152,13 @@ class Document:
         self.learn(formula.notation.plus(variables=[formula.variable]))
         name, compact = sp.Symbol(formula.name), formula.compact
         count = len(self.blocks)
-        self.define(formula.where, compact, formula.implicit if compact is None else None, *formula.conditions)
-        if compact is None and formula.implicit is not None:
+        implicit = formula.implicit if compact is None else None
+        if implicit is not None and self.full and formula.value is not None and size(implicit) > _LONGEST_WRITTEN:
+            implicit = None
+        self.define(formula.where, compact, implicit, *formula.conditions)
+        if implicit is not None:
             self.text(lead, say("It is the root {variable} of", variable=formula.variable))
-            self.lines([Line((formula.implicit, sp.S.Zero))])
+            self.lines([Line((implicit, sp.S.Zero))])
         else:
             self.text(lead or (say("Then") if len(self.blocks) > count else ""))
         sides = [name] if compact is None else [name, compact]

@@ -113,7 +113,7 @@ def lay_out(model: Model) -> Layout:
             control = ((a[0] + b[0]) / 2 + bend * normal[0], (a[1] + b[1]) / 2 + bend * normal[1])
             start, end = _edge(a, control, source), _edge(b, control, target)
             middle = [(p + 2 * q + r) / 4 for p, q, r in zip(start, control, end, strict=True)]
-            spot = (middle[0] + 0.42 * normal[0], middle[1] + 0.3 * normal[1])
+            spot = (middle[0] + (0.2 + 0.17 * size(rate)) * normal[0], middle[1] + 0.3 * normal[1])
         else:
             x, y = nodes[source or target or ""]
             start, end = (

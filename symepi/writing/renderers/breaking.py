@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 import sympy as sp
 
 from symepi.algebra.notation import Notation
 from symepi.algebra.printing import LatexPrinter
 from symepi.algebra.terms import rebuilt
-from symepi.algebra.trees import size
+from symepi.algebra.trees import is_negated, size
 from symepi.writing.document import Line, Matrix
 
 PAGE = 42.0
@@ -16,9 +17,21 @@ PAGE = 42.0
 Row = tuple[str, str]
 """LaTeX either side of the point of alignment."""
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
-_NO_WIDTH = (r"\left", r"\right", r"\mathrm", r"\mathcal", r"\text", r"\operatorname", r"\tilde", r"\hat", r"\bar")
+_NO_WIDTH = (
+    r"\left",
+    r"\right",
+    r"\mathrm",
+    r"\mathcal",
+    r"\mathbf",
+    r"\text",
+    r"\operatorname",
+    r"\tilde",
+    r"\hat",
+    r"\bar",
+)
 
 
+@lru_cache(maxsize=1 << 14)
 def width(latex: str) -> float:
     """About how many ems the LaTeX takes."""
     return _group(iter(_TOKEN.findall(latex)))
@@ -62,6 +75,7 @@ class Breaker:
         self.printer = LatexPrinter(notation)
         self.names: dict[sp.Expr, sp.Symbol] = {}
         self.pending: list[Line] = []
+        self.numbers: dict[str, int] = {}
 
     def number(self, value: float) -> str:
         """A value, to five digits."""
@@ -72,7 +86,12 @@ class Breaker:
         """The rows of some equations, each after those of any name that was made for it."""
         lefts = [self._left(line) for line in lines]
         room = PAGE - 2.5 - max(3.0, *map(width, lefts))
-        return [row for line, left in zip(lines, lefts, strict=True) for row in self._line(line, left, room)]
+        rows = [row for line, left in zip(lines, lefts, strict=True) for row in self._line(line, left, room)]
+        return [(self._numbered(left), self._numbered(right)) for left, right in rows]
+
+    def _numbered(self, code: str) -> str:
+        """Names are made from the outside in, but are numbered in the order in which they are read."""
+        return re.sub(r"@\d+", lambda match: str(self.numbers.setdefault(match[0], len(self.numbers) + 1)), code)
 
     def _left(self, line: Line) -> str:
         first = self.printer.show(line.sides[0])
@@ -146,10 +165,12 @@ class Breaker:
 
     def name(self, expr: sp.Expr) -> sp.Expr:
         """A symbol for the expression, defined before the display that first uses it."""
+        if is_negated(expr) and expr.args:
+            return -self.name(-expr)
         if expr.args and expr not in self.names:
             self.names[expr] = sp.Symbol(f"named {len(self.names) + 1}")
             self.printer.notation = self.printer.notation.plus(
-                {self.names[expr].name: rf"\mathcal{{X}}_{{{len(self.names)}}}"}
+                {self.names[expr].name: rf"\mathcal{{X}}_{{@{len(self.names)}}}"}
             )
             self.pending.append(Line((self.names[expr], expr)))
         return self.names.get(expr, expr)
@@ -183,4 +204,5 @@ class Breaker:
         made, self.pending = tuple(self.pending), []
         tall = r" \\[2.2ex] " if any(r"\frac" in cell for row in shown for cell in row) else r" \\ "
         body = tall.join(" & ".join(cell.replace(r"\frac", r"\dfrac", 1) for cell in row) for row in shown)
-        return self.rows(made) if made else [], rf"{name} = \begin{{pmatrix}} {body} \end{{pmatrix}}"
+        rows = self.rows(made) if made else []
+        return rows, self._numbered(rf"{name} = \begin{{pmatrix}} {body} \end{{pmatrix}}")

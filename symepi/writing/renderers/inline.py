@@ -43,7 +43,7 @@ class Inline:
 
     def own(self, text: str) -> str:
         """Words from a template."""
-        pieces = _R0.split(text)
+        pieces = _R0.split(text.replace("->", "→"))
         return "".join(self.maths(_named(piece)) if i % 2 else self.words(piece) for i, piece in enumerate(pieces))
 
     def __call__(self, item: object) -> str:
@@ -66,9 +66,9 @@ class Inline:
 def _named(text: str) -> sp.Basic:
     name, *rest = text.split()
     if not rest:
-        return sp.Symbol(name)
+        return sp.Symbol(name) if name == "R0" else sp.Dummy(name)
     return (
-        sp.Symbol(name) - sp.Symbol("V")
+        sp.Dummy(name) - sp.Dummy("V")
         if rest[0] == "-"
         else sp.Rel(sp.Symbol(name), 1, rest[0].replace("=", "=="), evaluate=False)
     )

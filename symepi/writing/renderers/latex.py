@@ -7,7 +7,6 @@ import sympy as sp
 
 from symepi.algebra.notation import GREEK, GREEK_COMMANDS
 from symepi.algebra.printing import latex
-from symepi.algebra.trees import size
 from symepi.model.sentence import say
 from symepi.writing.document import Block, Bullets, Chart, Diagram, Display, Document, Heading, Matrix, Paragraph, Table
 from symepi.writing.renderers.breaking import PAGE, Breaker, Row, width
@@ -149,19 +148,21 @@ def _table(table: Table, inline: LatexInline) -> str:
         if isinstance(item, sp.Basic):
             return (
                 rf"\symepifit{{$\displaystyle {_safe_maths(latex(item, inline.notation))}$}}"
-                if size(item) > 1
+                if item.args
                 else inline(item)
             )
         return inline(item)
 
     def ems(item: object) -> float:
-        if isinstance(item, sp.Basic | float):
+        if isinstance(item, float):
+            return 0.5 * len(f"{item:.5g}") + 1.5 * ("e" in f"{item:.5g}") + 0.6
+        if isinstance(item, sp.Basic):
             return width(inline(item).replace("$", "").replace(r"\symepifit", "")) + 0.3
-        return 0.5 * len(re.sub(r"\\[a-zA-Z]+|[{}$_^]", "", inline(item))) + 0.3
+        return 0.46 * len(re.sub(r"[{}$_^]", "", re.sub(r"\\[a-zA-Z]+", "x", inline(item)))) + 0.9
 
     rows = (table.header, *table.rows)
     wanted = [max(map(ems, column)) for column in zip(*rows, strict=True)]
-    room = PAGE + 2 - 1.25 * len(wanted)
+    room = PAGE + 4 - 1.25 * len(wanted)
     cap = next(c for c in (room - i / 4 for i in range(int(4 * room) + 1)) if sum(min(w, c) for w in wanted) <= room)
     columns = "".join(rf">{{\raggedright\arraybackslash}}p{{{min(w, cap) / (PAGE + 4):.3f}\linewidth}}" for w in wanted)
     tall = any(r"\frac" in cell(item) for row in table.rows for item in row)

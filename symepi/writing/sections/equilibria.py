@@ -6,7 +6,7 @@ import sympy as sp
 
 from symepi.algebra.trees import size
 from symepi.model.sentence import say
-from symepi.writing.document import Bullets, Cell, Document, Heading, Line, Matrix
+from symepi.writing.document import Cell, Document, Heading, Line, Matrix
 
 if TYPE_CHECKING:
     from symepi.analysis.bifurcation import Bifurcation
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from symepi.analysis.stability import Condition, Factor, Stability
 
 _LARGEST_MATRIX = 10
-_LONGEST_SHOWN = 700
+_LONGEST_SHOWN = 320
 """In a report, a set of coefficients longer than this would fill pages that nobody reads."""
 
 
@@ -25,7 +25,7 @@ def jacobian(result: "Jacobian", document: Document) -> None:
     document.text(
         say("With rows and columns in the order {names}, the Jacobian is", names=tuple(map(sp.Symbol, result.states)))
     )
-    document.blocks.append(Matrix(sp.Symbol("J"), result.compact))
+    document.blocks.append(Matrix(sp.Dummy("J"), result.compact))
 
 
 def _status(condition: "Condition") -> Cell:
@@ -71,10 +71,13 @@ def stability(result: "Stability", document: Document) -> None:
     if len(result.jacobian.states) <= _LARGEST_MATRIX:
         jacobian(result.jacobian, document)
     if 1 < len(result.blocks) <= 2 * _LARGEST_MATRIX and any(len(block.states) > 1 for block in result.blocks):
-        document.text(say("The Jacobian is block triangular. Its blocks of more than one row are those of:"))
-        document.blocks.append(
-            Bullets(
-                tuple(say("{names}", names=tuple(map(sp.Symbol, b.states))) for b in result.blocks if len(b.states) > 1)
+        groups = tuple(
+            say("({names})", names=tuple(map(sp.Symbol, b.states))) for b in result.blocks if len(b.states) > 1
+        )
+        document.text(
+            say(
+                "The Jacobian is block triangular, with blocks for {groups}, and single rows for the rest.",
+                groups=groups,
             )
         )
     if linear := [factor for factor in result.factors if factor.eigenvalue is not None]:
@@ -119,11 +122,11 @@ def _branch(branch: "Branch", document: Document) -> None:
     document.defined |= steps
     if branch.polynomial is not None and branch.polynomial.compact is not None:
         if document.full and sum(map(size, named.values())) > _LONGEST_SHOWN:
-            document.text(say("The middle coefficients are too long to print."))
+            document.text(say("Coefficients that are too long to print are left out."))
             named = {
                 s: e
                 for s, e in named.items()
-                if s in (branch.coefficients[0], branch.coefficients[-1]) and size(e) < _LONGEST_SHOWN // 4
+                if s in (branch.coefficients[0], branch.coefficients[-1]) and size(e) < _LONGEST_SHOWN // 6
             }
         document.define(named)
         document.text(say("Then {variable} is a positive root of", variable=branch.variable))
@@ -179,16 +182,20 @@ def bifurcation(result: "Bifurcation", document: Document) -> None:
     entries = {sp.Symbol(f.name): f for f in (*result.right.values(), *result.left.values())}
     where = {s: e for f in (*entries.values(), result.a, result.b) for s, e in f.where.items()}
     closed = result.a.compact is not None and sum(map(size, (result.a.compact, *where.values()))) <= _LONGEST_SHOWN * (
-        1 if document.full else 9
+        2 if document.full else 20
     )
     if closed:
         critical = sp.Symbol(f"{result.parameter}_crit")
         if critical not in where:
             document.text(say("Here {name} is the value at which R0 = 1.", name=critical))
-        document.define({s: e for s, e in where.items() if s not in entries})
+        sums = {s: e for s, e in where.items() if s not in entries and not e.free_symbols.isdisjoint(entries)}
+        document.define({s: e for s, e in where.items() if s not in entries and s not in sums})
         document.text(say("The right and left null vectors of the Jacobian there have the entries"))
-        order = dict.fromkeys((*(s for s in entries if s not in where), *(s for s in where if s in entries)))
+        order = dict.fromkeys(
+            (*(s for s, f in entries.items() if f.compact == 1), *(s for s in where if s in entries), *entries)
+        )
         document.lines(Line((s, entries[s].compact), entries[s].value) for s in order if entries[s].compact is not None)
+        document.define(sums)
     document.text(say("The coefficients of the centre manifold are"))
     document.lines(
         Line((sp.Symbol(f.name), *[f.compact] * closed), f.value)

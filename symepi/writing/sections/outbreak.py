@@ -73,10 +73,18 @@ def next_generation(found: "NextGeneration", document: Document) -> None:
         ),
         cite="watmough",
     )
-    document.text(say("Rows and columns are in the order {names}.", names=tuple(map(sp.Symbol, found.infected))))
+    document.remarks(found)
+    if len(found.infected) > 1:
+        document.text(say("Rows and columns are in the order {names}.", names=tuple(map(sp.Symbol, found.infected))))
     count = len(found.infected)
-    document.learn(document.notation.plus({"V^-1": "V^{-1}", "K = F*V^-1": "K = F V^{-1}"}))
-    names = {"F": "F", "V": "V", "V_inverse": "V^-1", "K": "K = F*V^-1", "small_domain": "K_S"}
+    inverse = r"\mathbf{V}^{-1}"
+    bold = {"V^-1": inverse, "K = F*V^-1": rf"\mathbf{{K}} = \mathbf{{F}} {inverse}", "K_small": r"\mathbf{K}_S"}
+    document.learn(document.notation.plus(bold))
+    names = {
+        "F": sp.Dummy("F"),
+        "V": sp.Dummy("V"),
+        **dict(zip(("V_inverse", "K", "small_domain"), map(sp.Symbol, bold), strict=True)),
+    }
     shown = ["F", "V"] * (count <= _LARGEST_MATRIX) + ["V_inverse", "K"] * (count <= _LARGEST_INVERSE)
     shown += ["small_domain"] * (0 < len(found.types) < count and len(found.types) <= _LARGEST_MATRIX)
     for key in shown:
@@ -96,7 +104,7 @@ def next_generation(found: "NextGeneration", document: Document) -> None:
         before = len(document.blocks)
         document.define(found.where, sp.S.One, *matrix.values())
         document.text(say("Then") if len(document.blocks) > before else "")
-        document.blocks.append(Matrix(sp.Symbol(names[key]), matrix))
+        document.blocks.append(Matrix(names[key], matrix))
     if count > _LARGEST_INVERSE:
         document.text(say("The inverse of V is too large to be worth printing. It is applied block by block."))
     document.conditions(found.conditions)

@@ -1,0 +1,16 @@
+"""A run that is just long enough to show an outbreak."""
+
+import numpy as np
+
+from symepi.analysis.choices import time_scale
+from symepi.model.model import Model
+from symepi.numerics.simulate import Trajectory, simulate
+
+
+def whole_outbreak(model: Model) -> Trajectory:
+    """A run that ends soon after the number infected has settled."""
+    run = simulate(model, time_scale(model))
+    infected = run[" + ".join(model.infected)]
+    moving = np.flatnonzero(np.abs(infected - infected[-1]) > 0.01 * np.ptp(infected))
+    settled = float(f"{1.5 * run.times[moving.max(initial=0) + 1]:.1g}")
+    return simulate(model, settled) if settled < run.times[-1] else run
