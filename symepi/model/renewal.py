@@ -114,6 +114,9 @@ class Renewal(Displayed):
             raise SymepiError(f'a series is of daily "infections" or "deaths", not {quoted(form)}.')
         if len(found) < (least := self.values["m"] + self.values["l"]):
             raise SymepiError(f"a series needs at least m + l = {least} days.")
+        if gaps and (negative := tuple(day for day, count in enumerate(found) if count < 0)):
+            warn([say("The negative counts of days {days} are taken as missing.", days=negative)])
+            found = [math.nan if count < 0 else count for count in found]
         for day, count in enumerate(found):
             if count < 0 or (math.isnan(count) and not gaps):
                 fault = "negative" if count < 0 else "missing, and a run needs every day"

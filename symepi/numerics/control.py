@@ -24,6 +24,8 @@ from symepi.numerics.transcription import Course, Transcription
 
 _COLLOCATION_TOLERANCE = 1e-5
 _CONVERGED = 1e-3
+_ROUGH = 50
+"""The intervals of the first guess for collocation."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,8 +75,8 @@ def optimal_control(
 ) -> OptimalControl:
     """Minimise `terminal` at time `until` plus the integral of `running`, over parameters that vary within bounds.
 
-    Controls that are constant on each of `intervals` are optimised first. Where every control has a smooth law,
-    collocation then solves the boundary problem. `.residual` is how far the conditions are from met.
+    Piecewise constant controls are optimised first. Where every control has a smooth law, collocation then solves
+    the boundary problem; elsewhere they are the answer, on `intervals`. `.residual` is how far it is from optimal.
 
     >>> import symepi as se
     >>> bounds = {"u_1": (0, 1), "u_2": (0, 1)}
@@ -100,10 +102,11 @@ def optimal_control(
     problem = Transcription(model, numbers, running, terminal, end)
     explicit = len(system.laws) == len(bounds) and not system.switching
     with np.errstate(all="ignore"):
-        course, solved = problem.solve(intervals), None
+        solved = None
         if explicit and not any(parameter.schedule for parameter in model.parameters.values()):
-            solved = _collocate(problem, course, system, running, terminal)
-    course = solved or course
+            times = np.linspace(0, end, intervals + 1)
+            solved = _collocate(problem, problem.solve(min(intervals, _ROUGH)), system, (running, terminal), times)
+        course = solved or problem.solve(intervals)
     notes = [say("The conditions are necessary, not sufficient: the minimum may be a local one.")]
     if solved is None:
         notes.append(say("The controls were found by descent on {count} steps, not from the laws.", count=intervals))
@@ -156,12 +159,13 @@ def _bounds(model: Model, controls: Mapping[str, Any]) -> dict[sp.Symbol, tuple[
 
 
 def _collocate(
-    problem: Transcription, guess: Course, system: Optimality, running: sp.Expr, terminal: sp.Expr
+    problem: Transcription, guess: Course, system: Optimality, costs: tuple[sp.Expr, sp.Expr], times: Array
 ) -> Course | None:
     """The boundary problem with the laws put in; None unless it is solved at no higher cost than the guess."""
     from scipy.integrate import solve_bvp
 
     model, until, constants = problem.model, problem.until, list(problem.values.values())
+    running, terminal = costs
     args, n = (TIME, *model.states, *system.adjoints, *problem.values), len(model.states)
     law = compile_function(tuple(system.laws[u] for u in problem.controls), args, True)
     rates = (*model.equations.values(), *system.adjoints.values(), running)
@@ -184,9 +188,9 @@ def _collocate(
     )
     if not found.success:
         return None
-    y = found.sol(guess.times / until) * unit[:, None]
+    y = found.sol(times / until) * unit[:, None]
     if (cost := float(y[-1, -1] + end(until, *y[:-1, -1], *constants)[-1])) > guess.cost + 1e-3 * abs(guess.cost):
         return None
-    controls = np.array(np.broadcast_arrays(guess.times, *law(guess.times, *y[:-1], *constants))[1:]).T
+    controls = np.array(np.broadcast_arrays(times, *law(times, *y[:-1], *constants))[1:]).T
     residual = max(found.rms_residuals.max(), abs(mismatch(found.y[:, 0], found.y[:, -1])).max())
-    return Course(guess.times, y[:n].T, y[n:-1].T, controls, cost, float(residual))
+    return Course(times, y[:n].T, y[n:-1].T, controls, cost, float(residual))

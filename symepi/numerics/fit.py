@@ -18,7 +18,6 @@ from symepi.numerics.compile import Array
 from symepi.numerics.likelihood import Likelihood, Uncertainty
 from symepi.numerics.noise import NOISES, Noise
 from symepi.numerics.observations import Predictor, Source, columns_of, table_of
-from symepi.numerics.outcomes import Outcome
 from symepi.numerics.simulate import initial_state
 
 _DAYS = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
@@ -51,6 +50,8 @@ class Fit(Plotted):
 
     def estimate(self, of: str = "R0", until: float | None = None) -> tuple[float, float]:
         """An outcome (see `compare`), such as R0 or "e_min", with its standard error by the delta method."""
+        from symepi.numerics.outcomes import Outcome
+
         outcome, gradient = Outcome(self.model, of, until=until), []
         for name, value in self.values.items():
             low, high = map(float, self.model.parameters[name].range) if name in self.model.parameters else (0, np.inf)

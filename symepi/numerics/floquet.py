@@ -103,7 +103,8 @@ def _period(model: Model) -> float:
     )
     for node in nodes(*model.equations.values()):
         if isinstance(node, sp.sin | sp.cos | sp.Mod) and TIME in symbols_in(node.args[0]):
-            if slope := point.value(Tangents([TIME]).gradient(node.args[0]).get(TIME, ZERO)):
+            slope = point.value(Tangents([TIME]).gradient(node.args[0]).get(TIME, ZERO))
+            if slope:
                 found.append(
                     ((point.value(node.args[1]) or 0) if isinstance(node, sp.Mod) else 2 * math.pi) / abs(slope)
                 )
@@ -168,12 +169,22 @@ def _matrices(model: Model, run: Trajectory) -> tuple[Array, Array]:
     return gains, losses
 
 
+def _exponentials(matrices: Array) -> Array:
+    """Of a whole stack at once, by scaling and squaring. SciPy's `expm` wakes its threads for each small matrix."""
+    halvings = max(math.frexp(np.abs(matrices).sum(axis=1).max())[1] + 2, 0)
+    small, identity = matrices / 2.0**halvings, np.eye(matrices.shape[1])
+    result = identity + small / 12
+    for order in range(11, 0, -1):
+        result = identity + small @ result / order
+    for _ in range(halvings):
+        result = result @ result
+    return np.asarray(result)
+
+
 def _log_multiplier(matrices: Any, steps: Array) -> float:
     """The logarithm of the monodromy matrix's spectral radius. The product is rescaled as it goes."""
-    from scipy.linalg import expm
-
     first, second, h = matrices[::2], matrices[1::2], steps[:, None, None]
-    factors = expm(h * (_WEIGHTS[1] * first + _WEIGHTS[0] * second)) @ expm(
+    factors = _exponentials(h * (_WEIGHTS[1] * first + _WEIGHTS[0] * second)) @ _exponentials(
         h * (_WEIGHTS[0] * first + _WEIGHTS[1] * second)
     )
     product, total = np.eye(first.shape[1]), 0.0

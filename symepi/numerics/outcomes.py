@@ -12,7 +12,7 @@ from symepi.algebra.compiled import compile_function
 from symepi.algebra.evaluate import Point, to_float
 from symepi.algebra.grammar import parse_expression
 from symepi.algebra.parts import written_out
-from symepi.algebra.trees import by_name, substitute, symbols_in
+from symepi.algebra.trees import by_name, nodes, substitute, symbols_in
 from symepi.analysis.baseline import baseline
 from symepi.analysis.crossing import Dial
 from symepi.analysis.growth import early_growth
@@ -43,6 +43,12 @@ _OF_RUNS: dict[str, Callable[[Trajectory, sp.Expr], float]] = {
     "peak": lambda run, expr: _peak(run, expr)[1],
     "peak_time": lambda run, expr: _peak(run, expr)[0],
 }
+
+
+def _shortest(formula: Formula) -> sp.Expr:
+    """The form with the fewest distinct operations."""
+    forms = [written_out(formula.compact, formula.where), *[formula.expr] * (formula.expr is not None)]
+    return min(forms, key=lambda form: sum(max(len(node.args) - 1, 0) for node in nodes(form)))
 
 
 class Outcome:
@@ -106,7 +112,7 @@ class Outcome:
             return None
         if any(symbol.name in self.varied for start in self.model.start.values() for symbol in symbols_in(start)):
             return None
-        whole = {symbol: written_out(f.compact, f.where) for symbol, f in found.items()}
+        whole = {symbol: _shortest(f) for symbol, f in found.items()}
         conditions = [written_out(condition, f.where) for f in found.values() for condition in f.conditions]
         # Where V is no M-matrix the formula turns negative, and is no longer R0.
         conditions += [
@@ -127,19 +133,24 @@ class Outcome:
     def is_vectorised(self) -> bool:
         return self._compiled is not None
 
-    def by_formula(self, samples: Mapping[str, Array]) -> Array:
-        """The values that the closed form gives, and NaN wherever it does not hold."""
-        values = np.full(len(next(iter(samples.values()))), np.nan)
-        if self._compiled is not None:
-            with np.errstate(all="ignore"):
-                for start in range(0, len(values), _CHUNK):
-                    chunk = values[start : start + _CHUNK]
-                    chunk[:], *conditions = self._compiled(
-                        {n: array[start : start + _CHUNK] for n, array in samples.items()}
-                    )
-                    for holds in conditions:
-                        if not np.all(holds):
-                            chunk[~np.broadcast_to(holds, chunk.shape)] = np.nan
+    def by_formula(
+        self, samples: Mapping[str, Array], inspect: Callable[[dict[str, Array]], None] | None = None
+    ) -> Array:
+        """The values that the closed form gives, and NaN wherever it does not hold.
+
+        `inspect` sees each chunk of the samples while it is in the cache.
+        """
+        values = np.empty(len(next(iter(samples.values()))))
+        with np.errstate(all="ignore"):
+            for start in range(0, len(values), _CHUNK):
+                chunk = values[start : start + _CHUNK]
+                arrays = {name: array[start : start + _CHUNK] for name, array in samples.items()}
+                chunk[:], *conditions = [np.nan] if self._compiled is None else self._compiled(arrays)
+                for holds in conditions:
+                    if not np.all(holds):
+                        chunk[~np.broadcast_to(holds, chunk.shape)] = np.nan
+                if inspect is not None:
+                    inspect(arrays)
         return values
 
     def at_all(self, samples: Mapping[str, Array]) -> Array:

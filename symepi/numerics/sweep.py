@@ -3,10 +3,10 @@
 import itertools
 import math
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, as_completed
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from os import PathLike
 from typing import Any, Literal
 
@@ -23,6 +23,7 @@ from symepi.numerics.outcomes import Outcome, evaluate_points
 Method = Literal["lhs", "grid", "sobol", "points"]
 _METHODS = ("lhs", "grid", "sobol", "points")
 _BATCH = 16
+_prepared = lru_cache(maxsize=16)(Outcome)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,13 +139,9 @@ def sweep(
     if method not in _METHODS or not ranges:
         raise SymepiError(f"name the parameters to vary, and a method.{suggestion(method, _METHODS)}")
     samples = _design({str(name): entry for name, entry in ranges.items()}, method, n, seed)
-    model = model.with_values(
-        {name: float(column[len(column) // 2]) for name, column in samples.items() if name not in model.values}
-    )
-    for name, column in samples.items():
-        for end in (column.min(), column.max()):
-            model.with_values({name: float(end)})
-    values = Outcome(model, outcome, samples, until).by_formula(samples)
+    if unset := {name: float(column[len(column) // 2]) for name, column in samples.items() if name not in model.values}:
+        model = model.with_values(unset)
+    values = _prepared(model, outcome, tuple(samples), until).by_formula(samples, _range_check(model, samples))
     rest = [] if math.isfinite(values.sum()) else np.flatnonzero(~np.isfinite(values)).tolist()
     batches = [rest[i : i + _BATCH] for i in range(0, len(rest), _BATCH)]
     jobs = [
@@ -170,6 +167,19 @@ def sweep(
     )
     warn(warnings)
     return Sweep(model, outcome, method, samples, values, failures, tuple(warnings))
+
+
+def _range_check(model: Model, names: Iterable[str]) -> Callable[[dict[str, Array]], None]:
+    ranges = {
+        n: tuple(map(float, model.parameters[n].range)) if n in model.parameters else (0.0, math.inf) for n in names
+    }
+
+    def check(arrays: dict[str, Array]) -> None:
+        for name, (low, high) in ranges.items():
+            if not (arrays[name].min() >= low and (high == math.inf or arrays[name].max() <= high)):
+                raise SymepiError(f"the values of {name} must be numbers within its range [{low:g}, {high:g}].")
+
+    return check
 
 
 def _design(ranges: dict[str, Any], method: Method, n: int | None, seed: int) -> dict[str, Array]:

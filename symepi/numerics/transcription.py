@@ -66,6 +66,9 @@ class Transcription:
             )
         self.steps, self.h, equations = steps, self.until / steps, equations_of(self.model)
         self.times, self.constants = np.linspace(0, self.until, steps + 1), []
+        if not any(parameter.schedule for parameter in self.model.parameters.values()):
+            self.constants = [list(self.values.values())] * steps
+            return
         for time in (self.times[:-1] + self.h / 2).tolist():
             now = self.values | scheduled(self.model, equations, time)
             self.constants.append([now[s] + time * now.get(equations.slopes.get(s), 0.0) for s in self.values])

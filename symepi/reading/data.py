@@ -78,6 +78,9 @@ class Data:
         else:
             times, start = self[name], 0.0 if origin is None else read_numbers(given, {"."})[0]
             for cell, place in cells[:1]:
+                if _key(name) == "date" and origin is None and re.fullmatch(r"\d{5}([.,]\d+)?", cell):
+                    message = f"{cell} looks like a spreadsheet's number for a date. Save the column as dates."
+                    raise SymepiError(message, place)
                 if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d", cell):
                     raise SymepiError(f"{cell} may be a date or a number. Write dates as 2020-03-15.", place)
         seen: dict[float, Place] = {}

@@ -52,6 +52,6 @@ def test_a_schedule_is_followed():
 
 def test_a_singular_arc_is_named():
     model = se.Model(["I"], ["-> I : 1", "I -> : u"], {"u": 1}, infected=["I"], initial={"I": 2})
-    found = se.optimal_control(model, {"u": (0, 2)}, "(I - 1)^2", until=3)
+    found = se.optimal_control(model, {"u": (0, 2)}, "(I - 1)^2", until=3, intervals=30)
     assert found.cost == pytest.approx(1 / 3, abs=1e-4)
     assert "singular" in found.notes[-1]

@@ -64,3 +64,9 @@ def test_one_formula_agrees_with_each_point_derived_alone(name):
     for i, value in enumerate(found.values):
         if i not in found.failures:
             assert value == pytest.approx(se.r0(model.with_values({n: float(v[i]) for n, v in points.items()})).value)
+
+
+@pytest.mark.parametrize("ranges", [{"beta": [0.1, -1]}, {"beta": [math.nan]}, {"beat": [1]}])
+def test_bad_points_are_refused(ranges):
+    with pytest.raises(se.SymepiError, match="beta"):
+        se.sweep(SIR, ranges, method="points")

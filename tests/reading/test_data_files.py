@@ -51,6 +51,7 @@ def test_matrix(tmp_path, text):
         ("t,n\n1,2\n2,x\n", ":3.*not a number"),
         ("t,n\n1,2\n1,3\n", ":3.*line 2"),
         ("t,n\n1,2\n2,3,5\n3,4\n", ":3.*more cells"),
+        ("date,n\n43895,2\n43896,3\n", "spreadsheet"),
         ("", "no table"),
     ],
 )
