@@ -15,13 +15,18 @@ SOLVER_STEPS = 2_000_000
 SWEEP_POINTS = 20_000_000
 MACRO_EXPANSIONS = 20_000
 OUTPUT_TIMES = 2_000_000
+RENEWAL_DAYS = 100_000
+RENEWAL_LAG = 400
+"""The longest delay, window or cycle of a renewal model, in days."""
 
 # Past one of these, an analysis gives numbers in place of a closed form, and says so.
 POLYNOMIAL_TERMS = 20_000
 PRODUCT_TERMS = 2_000_000
 """The terms that one product of polynomials may make before they are collected."""
-FACTORED_TERMS = 3000
+FACTORED_SIZE = 40_000
+"""The terms times the variables of a polynomial that is still factored."""
 FACTORED_DEGREE = 60
+NAMED_ENTRIES = 900
 DETERMINANT_TERMS = 1000
 ELIMINATION_TERMS = 3000
 WRITTEN_TERMS = 1000
@@ -30,8 +35,3 @@ PROOF_TERMS = 3000
 PROOF_NODES = 2000
 """The size of an expression, written out, whose sign is still looked for."""
 FORMULA_NODES = 200_000
-
-SWEEP_POINTS = 20_000_000
-RENEWAL_DAYS = 100_000
-RENEWAL_LAG = 400
-"""The longest delay, window or cycle of a renewal model, in days."""

@@ -21,6 +21,8 @@ from symepi.algebra.trees import symbols_in
 from symepi.errors import TooLarge
 
 _MOST_STEPS = 300
+_STEP_SIZE = 400
+"""The terms times the variables of a polynomial that count as one more step."""
 _MOST_DIVIDED = 120
 """The terms past which equations are not divided by each other unasked."""
 Owned = tuple[int | None, Polynomial]
@@ -119,6 +121,7 @@ class Elimination:
                 owner, poly = fresh.pop(0)
                 if poly.is_zero():
                     continue
+                self.work += len(poly) * len(self.field.held(poly)) // _STEP_SIZE
                 found = [
                     f for f, _ in factors(bounded(poly, limits.ELIMINATION_TERMS))[1] if not self._never_zero(f, search)
                 ]

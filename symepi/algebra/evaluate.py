@@ -13,7 +13,7 @@ from symepi.algebra.trees import by_name, symbols_in
 from symepi.errors import SymepiError
 
 _BITS = 240
-_LONGEST = 6000
+_LONGEST = 3000
 """The bits past which an exact fraction is rounded."""
 _ROUNDING = fmpq(1, 10**55)
 """Once rounding has entered, a sum this much smaller than its terms is zero."""

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any
 
@@ -12,7 +13,7 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, Unexp
 
 from symepi import limits
 from symepi.algebra.notation import spell_greek
-from symepi.algebra.trees import check_growth, is_undefined, nodes, power, substitute
+from symepi.algebra.trees import check_growth, is_undefined, nodes, power, substitute, symbols_in
 from symepi.errors import SymepiError, TooLarge, quoted, suggestion
 
 TIME = sp.Symbol("t")
@@ -124,7 +125,8 @@ def _parse(source: object, functions: Mapping[str, Function] | None) -> sp.Basic
     if isinstance(source, str):
         expr = _build(_tree(normalise(source)), {**FUNCTIONS, **(functions or {})}, 0)
     elif isinstance(source, sp.Basic):
-        expr = _plain(source)
+        check_growth(source)
+        expr = source if _is_plain(source) else _plain(source)
     elif isinstance(source, bool) or not isinstance(source, Real):
         raise SymepiError(f"{quoted(source)} is not a number or an expression.")
     elif isinstance(source, Integral | Fraction):
@@ -134,9 +136,23 @@ def _parse(source: object, functions: Mapping[str, Function] | None) -> sp.Basic
     check_growth(expr)
     if is_undefined(expr):
         raise SymepiError("it divides by zero.")
-    if any(node is sp.I or (node.is_Pow and node.is_number and node.is_real is False) for node in nodes(expr)):
+    if _is_complex(expr):
         raise SymepiError("it is not a real number.")
     return expr
+
+
+@lru_cache(maxsize=1 << 18)
+def _is_complex(expr: sp.Basic) -> bool:
+    if expr.is_Pow and not symbols_in(expr) and expr.is_real is False:
+        return True
+    return expr is sp.I or any(map(_is_complex, expr.args))
+
+
+@lru_cache(maxsize=1 << 18)
+def _is_plain(expr: sp.Basic) -> bool:
+    if expr.is_Symbol:
+        return bool(expr == sp.Symbol(parse_name(expr)))
+    return isinstance(expr, _SYMPY_NODES) and all(map(_is_plain, expr.args))
 
 
 def _plain(expr: sp.Basic) -> sp.Basic:

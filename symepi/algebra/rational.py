@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
-from flint import fmpz_mpoly_ctx
+from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx
 
 from symepi import limits
 from symepi.algebra.trees import is_negated
@@ -57,10 +57,24 @@ def at_ratio(poly: Polynomial, index: int, top: Polynomial, bottom: Polynomial) 
     return result
 
 
+def _factored(poly: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
+    try:
+        content, found = poly.factor()
+    except OverflowError:
+        # Over the integers, python-flint overflows when it sorts factors with long coefficients.
+        ring = poly.context()
+        content, found = fmpq_mpoly_ctx.get(ring.names(), "lex").from_dict(poly.to_dict()).factor()
+        found = [(ring.from_dict({powers: int(c) for powers, c in factor.terms()}), n) for factor, n in found]
+    return content, found
+
+
 def factors(poly: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
     """The content and the irreducible factors. One too long or of too high a degree is not split."""
-    if len(poly) <= limits.FACTORED_TERMS and poly.total_degree() <= limits.FACTORED_DEGREE:
-        content, found = poly.factor()
+    if (
+        len(poly) * sum(map(bool, poly.degrees())) <= limits.FACTORED_SIZE
+        and poly.total_degree() <= limits.FACTORED_DEGREE
+    ):
+        content, found = _factored(poly)
         return int(content), sorted(found, key=lambda item: (len(item[0]), str(item[0])))
     monomial = poly.term_content()
     variables = zip(poly.context().gens(), monomial.degrees(), strict=True)

@@ -9,6 +9,7 @@ from symepi import limits
 from symepi.errors import TooLarge
 
 ZERO, ONE = sp.S.Zero, sp.S.One
+_UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo)
 
 
 def nodes(*exprs: sp.Basic) -> Iterator[sp.Basic]:
@@ -25,7 +26,7 @@ def nodes(*exprs: sp.Basic) -> Iterator[sp.Basic]:
             stack.extend((arg, False) for arg in reversed(node.args))
 
 
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=1 << 18)
 def symbols_in(expr: sp.Basic) -> frozenset[sp.Symbol]:
     """The free symbols."""
     return frozenset([expr]) if expr.is_Symbol else frozenset().union(*map(symbols_in, expr.args))
@@ -36,7 +37,7 @@ def by_name(symbols: frozenset[sp.Symbol] | set[sp.Symbol]) -> list[sp.Symbol]:
     return sorted(symbols, key=lambda symbol: symbol.name)
 
 
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=1 << 18)
 def size(expr: sp.Basic) -> int:
     """How long the expression is when written out: its names, numbers and functions."""
     if expr.is_Mul:
@@ -46,14 +47,6 @@ def size(expr: sp.Basic) -> int:
     if expr.is_Add or expr.is_Pow:
         return sum(map(size, expr.args))
     return 1 + sum(map(size, expr.args))
-
-
-def depth(expr: sp.Basic) -> int:
-    """How many levels the expression has."""
-    levels: dict[sp.Basic, int] = {}
-    for node in nodes(expr):
-        levels[node] = 1 + max((levels[arg] for arg in node.args), default=0)
-    return levels[expr]
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -76,15 +69,23 @@ def _digits(number: sp.Rational) -> float:
 
 def check_growth(expr: sp.Basic) -> None:
     """Refuse an expression that has grown too long, too deep, or to too high a power or number."""
-    if depth(expr) > 3 * limits.NESTING:
+    try:
+        deep = _checked_depth(expr) > 3 * limits.NESTING
+    except RecursionError:
+        deep = True
+    if deep:
         raise TooLarge(f"it is nested deeper than the limit of {limits.NESTING} levels")
     if size(expr) > limits.EXPRESSION_NODES:
         raise TooLarge(f"written out, it is longer than the limit of {limits.EXPRESSION_NODES} names and numbers")
-    for node in nodes(expr):
-        if node.is_Rational and _digits(node) > limits.DIGITS:
-            raise TooLarge(f"a number has more digits than the limit of {limits.DIGITS}")
-        if node.is_Pow and node.exp.is_Rational and abs(node.exp.p) > limits.EXPONENT * node.exp.q:
-            raise TooLarge(f"an exponent is past the limit of {limits.EXPONENT}")
+
+
+@lru_cache(maxsize=1 << 18)
+def _checked_depth(node: sp.Basic) -> int:
+    if node.is_Rational and _digits(node) > limits.DIGITS:
+        raise TooLarge(f"a number has more digits than the limit of {limits.DIGITS}")
+    if node.is_Pow and node.exp.is_Rational and abs(node.exp.p) > limits.EXPONENT * node.exp.q:
+        raise TooLarge(f"an exponent is past the limit of {limits.EXPONENT}")
+    return 1 + max(map(_checked_depth, node.args), default=0)
 
 
 def applied(expr: sp.Basic, args: list[sp.Basic]) -> sp.Expr:
@@ -119,11 +120,10 @@ def substitute(expr: sp.Basic, replacements: Mapping[sp.Basic, sp.Basic]) -> sp.
     return Substitution(replacements)(expr)
 
 
+@lru_cache(maxsize=1 << 18)
 def is_undefined(expr: sp.Basic) -> bool:
     """Whether the expression holds a division by zero."""
-    return any(
-        node is sp.nan or node is sp.zoo or node is sp.oo or node is sp.S.NegativeInfinity for node in nodes(expr)
-    )
+    return any(map(is_undefined, expr.args)) if expr.args else any(expr is bad for bad in _UNDEFINED)
 
 
 def is_negated(term: sp.Expr) -> bool:

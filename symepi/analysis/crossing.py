@@ -113,7 +113,7 @@ class Dial:
         except SymepiError:
             return None
         point = self.at(value) if self.by_formula else base.point(reduction.parts)
-        if reduction.solver and any((point.value(pivot) or 0) <= 0 for pivot in reduction.solver.pivots):
+        if reduction.solver and any((point.value(pivot) or 0) <= 0 for pivot in set(reduction.solver.pivots)):
             return None
         return r0_value(linear, reduction, point)
 

@@ -71,7 +71,10 @@ def endemic_forms(linear: Linearisation, reduction: Reduction) -> Forms:
     for alive in found:
         reserved = set(parts.taken)
         if not alive.isdisjoint(system.infected) and (restricted := Restricted(linear, alive, stars, parts)).is_defined:
-            pieces.append(_piece(alive, restricted, linear.domain))
+            within_reach = reduction.solver is not None and len(alive) <= _MOST_UNKNOWNS
+            pieces.append(
+                _piece(alive, restricted, linear.domain) if within_reach else Piece(alive, restricted, None, {}, None)
+            )
         # The helper unknowns of one piece, such as its force of infection, may have the same names in the next.
         parts.taken = reserved | {symbol.name for symbol in parts.known}
     parts.taken |= {symbol.name for piece in pieces for symbol in piece.meanings}
@@ -97,7 +100,7 @@ def _piece(alive: Symbols, restricted: Restricted, domain: Domain) -> Piece:
             best = score, Piece(alive, restricted, chains, form.meanings, system)
         return final
 
-    for form in restricted.attempts() if len(alive) <= _MOST_UNKNOWNS else ():
+    for form in restricted.attempts():
         try:
             tried.append((form, Elimination(form.equations, list(form.equations), domain.over(restricted.parts))))
         except (TooLarge, ZeroDivisionError):

@@ -88,7 +88,7 @@ class NextGeneration(Displayed):
     @cached_property
     def _inverse(self) -> Sparse:
         if (solver := self._reduction.solver) is None:
-            raise TooLarge(say("V is too large to invert in symbols: {cause}.", cause=self._reduction.fault))
+            raise TooLarge(say("K is too large to form in symbols: {cause}.", cause=self._reduction.fault))
         return transposed({column: solver.solve({column: ONE}) for column in self._linear.V})
 
     def compact(self, name: str) -> sp.ImmutableMatrix:

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import sympy as sp
 
+from symepi import limits
 from symepi.algebra.graph import blocks
 from symepi.algebra.linear import Singular, Solver, Sparse, transposed
 from symepi.algebra.parts import Parts
@@ -63,6 +64,8 @@ def reduce(linear: Linearisation) -> Reduction:
     try:
         solver = Solver(linear.V, parts, parts.stem("D", "Delta", "Q"))
         left, right = rank_factors(linear.F, parts)
+        if sum(map(len, right.values())) > limits.NAMED_ENTRIES:
+            raise TooLarge(f"K would have more entries than the limit of {limits.NAMED_ENTRIES}")
         shares = _shares(solver, parts, left, right)
     except Singular as error:
         raise singular(tuple(error.block)) from None
@@ -74,13 +77,8 @@ def reduce(linear: Linearisation) -> Reduction:
     small: dict[sp.Symbol, dict[sp.Symbol, sp.Expr]] = {row: {} for row in right}
     for (row, column), terms in shares.items():
         entry = sp.Add(*terms.values())
-        small[row][column] = (
-            tidy(entry)
-            if size(entry) < _LONGEST_TIDIED and len(shares) < _MOST_TIDIED
-            else collect(entry)
-            if entry.is_Add
-            else entry
-        )
+        few = len(shares) < _MOST_TIDIED
+        small[row][column] = (tidy if size(entry) < _LONGEST_TIDIED else collect)(entry) if few else entry
     roots = [perron_root(_named(block, small, parts), variable, domain) for block in irreducible_blocks(small)]
     return Reduction(parts, domain, variable, solver, "", small, shares, tuple(roots))
 

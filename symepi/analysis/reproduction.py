@@ -109,17 +109,18 @@ def reproduction_number(model: Model) -> ReproductionNumber:
     point = base.point(reduction.parts)
     warnings = list(failures(assumptions(base, linear, prove=False), base))
     compact, value = closed_form(reduction), r0_value(linear, reduction, point)
-    _verify(model, linear, point, compact, value, warnings)
+    if reduction.small is not None:
+        _verify(model, linear, point, compact, value, warnings)
     notes = list(split_notes(base))
     leading = (
-        max(reduction.roots, key=lambda root: (root.expr is None, root_value(root, point) or 0), default=None)
+        max(reduction.roots, key=lambda root: (root.expr is None, len(root.matrix)), default=None)
         if compact is None
         else None
     )
     if reduction.small is None:
         notes.append(
             say(
-                "R0 is given as a number only, since V is too large to invert in symbols: {cause}.",
+                "R0 is given as a number only: {cause}.",
                 cause=reduction.fault,
             )
         )

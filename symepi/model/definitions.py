@@ -1,6 +1,7 @@
 """Named expressions that may use each other."""
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 import sympy as sp
 
@@ -27,11 +28,17 @@ def in_order(named: Mapping[str, sp.Expr], what: str, place: Callable[[str], Pla
 
 def unfolder(ordered: Mapping[str, sp.Expr], place: Callable[[str], Place | None] = lambda _: None) -> Substitution:
     """The substitution that writes out every definition."""
-    unfold = Substitution({})
+    unfold = _substitution(tuple(ordered.items()))
     for name, expr in ordered.items():
         with at(place(name), f"the definition of {name}"):
             unfold.known[sp.Symbol(name)] = checked(unfold(expr))
     return unfold
+
+
+@lru_cache(maxsize=16)
+def _substitution(definitions: tuple[tuple[str, sp.Expr], ...]) -> Substitution:
+    """One memory for each set of definitions, which a model and its analyses then share."""
+    return Substitution({})
 
 
 def checked(expr: sp.Expr) -> sp.Expr:

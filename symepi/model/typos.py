@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 
 import sympy as sp
 
@@ -35,11 +36,11 @@ def unmatched(flows: Sequence[Flow], unfold: Substitution, states: Symbols, infe
     if len(losses) * len(gains) > _MOST_PAIRS:
         gains = []
     uses = Counter(separate(unfold(term), states)[0] for _, term in losses)
-    arriving = (
-        {separate(unfold(term), states)[1] for f in flows if f.target is not None for term in split(f.rate)}
-        if losses
-        else set()
-    )
+
+    @cache
+    def arriving() -> set[sp.Expr]:
+        return {separate(unfold(term), states)[1] for f in flows if f.target is not None for term in split(f.rate)}
+
     healthy = Zeros(frozenset(map(sp.Symbol, infected)))
     for flow, loss in losses:
         coefficient, shape = separate(unfold(loss), states)
@@ -53,9 +54,9 @@ def unmatched(flows: Sequence[Flow], unfold: Substitution, states: Symbols, infe
         else:
             source = sp.Symbol(flow.source)
             contact = source in symbols_in(shape) and Zeros(states - {source}).vanishes(shape)
-            crowding = any(source**2 in sp.Mul.make_args(term) for _, term in losses)
+            crowding = contact and any(source**2 in sp.Mul.make_args(term) for _, term in losses)
             caught = not infected or (flow.source not in infected and healthy.vanishes(shape))
-            if contact and caught and not crowding and shape not in arriving:
+            if contact and caught and not crowding and shape not in arriving():
                 yield located(f"{source} loses {text(loss)}, which arrives nowhere. Is a gain missing?", flow.place)
 
 

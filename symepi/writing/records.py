@@ -44,9 +44,9 @@ _KEYS = {
     "Response": "at compartment size grows times deviation notes warnings",
     "PeriodicR0": "value averaged period multiplier notes warnings",
     "Sweep": "outcome samples values failures mean quantiles below_one prcc first_order total_order warnings",
-    "Fit": "values errors noise dispersion objective residual_sum_of_squares derived notes warnings",
+    "Fit": "values errors converged noise dispersion objective residual_sum_of_squares derived notes warnings",
     "Estimates": "values errors notes warnings",
-    "OptimalControl": "hamiltonian adjoints end_conditions laws switching cost residual converged times "
+    "OptimalControl": "hamiltonian adjoints end_conditions laws switching stationarity cost residual converged times "
     "states controls notes warnings",
     "Renewal": "name description values weights scenarios open_days_limit open_rate_limit growth_factors",
     "RenewalRun": "days series notes warnings",

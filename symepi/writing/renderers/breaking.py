@@ -97,7 +97,8 @@ class Breaker:
         first = self.printer.show(line.sides[0])
         if line.derivative:
             return rf"\frac{{\mathrm{{d}}{first}}}{{\mathrm{{d}}t}}"
-        return first if width(first) < 9 and not line.sides[0].is_Relational else ""
+        alone = len(line.sides) == 1 and line.value is None
+        return first if width(first) < 9 and not alone else ""
 
     def _line(self, line: Line, left: str, room: float) -> list[Row]:
         sides, relations = list(line.sides[bool(left) :]), ["="] * len(line.sides)

@@ -73,7 +73,7 @@ def chart(figure: Chart, inline: Inline) -> str:
     """One set of axes."""
     options = [
         "width=11cm, axis lines*=left, legend pos=outer north east, legend cell align=left, legend style={draw=none}, font=\\small",
-        "x tick label style={/pgf/number format/.cd, fixed, precision=4}, /pgf/number format/1000 sep={}",
+        "x tick label style={/pgf/number format/fixed, /pgf/number format/precision=4}, /pgf/number format/1000 sep={}",
         f"xlabel={{{inline(figure.x_label)}}}, ylabel={{{inline(figure.y_label)}}}",
     ]
     if figure.ticks:

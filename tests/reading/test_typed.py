@@ -1,0 +1,147 @@
+import random
+
+import pytest
+import sympy as sp
+from helpers import random_model, same
+
+import symepi as se
+from symepi.reading.catalogue import catalogue_path
+
+SECOND = r"\\ \dot I &= \beta S I - \gamma I \end{align}"
+
+
+def first_equation(right, after=""):
+    return se.parse(rf"\begin{{align}} \dot S &= {right} {SECOND} {after}").equations[sp.Symbol("S")]
+
+
+@pytest.mark.parametrize(
+    ("right", "after", "expected"),
+    [
+        (r"\Lambda - \tilde\beta SI", "", "Lambda - beta_tilde*S*I"),
+        (r"-\frac{\beta SI}{N^\star}", "", "-beta*S*I/N_star"),
+        (r"\epsilon S - \varepsilon I", "", "epsilon*S - varepsilon*I"),
+        (r"\varepsilon S", "", "epsilon*S"),
+        (r"-S\sum_{j=1}^{3} \beta_j I", "", "-S*I*(beta_1 + beta_2 + beta_3)"),
+        (r"-\lambda S", r"with $\lambda = \beta I/N$ and $N = S + I = 1$", "-beta*I*S/(S + I)"),
+        (r"a \\ &\quad - b S", "", "a - b*S"),
+        (r"-\beta e^{-mI} S \left(1 - \frac12 I\right)^2", "", "-beta*exp(-m*I)*S*(1 - I/2)**2"),
+        (r"-g(I) S", r"\[ g(x) = \frac{kx}{1 + x^2} \]", "-k*I*S/(1 + I**2)"),
+        (r"2{,}5 \times 10^{-3} S", "", "S/400"),
+        (r"-\beta_{\mathrm{in}} S I^p", "", "-beta_in*S*I**p"),
+        (r"-\mu(S + I)", "", "-mu*(S + I)"),
+    ],
+)
+def test_latex_habits(right, after, expected):
+    assert same(first_equation(right, after), expected)
+
+
+@pytest.mark.parametrize(
+    ("right", "message"),
+    [
+        (r"-\beta S I(t - \tau)", "a delay"),
+        (r"D \frac{\partial^2 S}{\partial x^2}", "partial derivative"),
+        (r"a/bc", r"may mean a/b\*c or a/\(b\*c\)"),
+        (r"1,000 S", "may mean 1.000 or 1000"),
+        (r"-f(I) S", "a function that is not defined or a product"),
+        (r"\sum_j \beta_j S", "stated range"),
+        (r"\foo S", "could not be read"),
+        (r"a \quad b", "could not be read"),
+    ],
+)
+def test_what_is_ambiguous_or_unsupported_is_refused(right, message):
+    with pytest.raises(se.SymepiError, match=message):
+        first_equation(right)
+
+
+@pytest.mark.parametrize(
+    ("left", "kind"), [(r"{}^C D_t^\alpha S", "fractional"), (r"\frac{\partial S}{\partial t}", "partial")]
+)
+def test_other_derivatives_are_named(left, kind):
+    with pytest.raises(se.SymepiError, match=kind):
+        se.parse(rf"\[ {left} = -S \]")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "S' = -bSI\nI' = bSI - gI",
+        "dS/dt = -b*S*I   # susceptible\ndI/dt = b*S*I\n   - g*I",
+        "# Model\n\nWe use 5% of\n\n$$\\dot S = -bSI, \\quad \\dot I = bSI - gI$$",
+        "```\ndS/dt = -b S I\ndI/dt = b S I - g I\n```",
+    ],
+)
+def test_plain_text_and_markdown(tmp_path, text):
+    (tmp_path / "m.md").write_text(text)
+    assert same(se.load(tmp_path / "m.md").equations[sp.Symbol("I")], "b*S*I - g*I")
+
+
+def test_long_names_indices_and_values():
+    model = se.parse(
+        r"""\begin{align} \dot S_i &= -S_i \sum_{j=1}^2 \beta_{ij} ICU_j, \qquad i = 1, 2 \\
+        \frac{dICU_i}{dt} &= S_i \sum_{j=1}^2 \beta_{ij} ICU_j - \gamma ICU_i \end{align} with $\gamma = 0.2$."""
+    )
+    assert same(model.equations[sp.Symbol("S_2")], "-S_2*(beta_21*ICU_1 + beta_22*ICU_2)")
+    assert model.parameters["gamma"].value == 0.2
+
+
+def test_several_systems_are_listed_and_chosen():
+    text = r"\begin{align}\label{one} S' &= -S \\ I' &= S \end{align} \begin{align}\label{two} S' &= -2S \\ I' &= 2S \end{align}"
+    with pytest.raises(se.SymepiError, match=r"(?s)1: line 1, S and I \(one\).*2: .*\(two\)"):
+        se.parse(text)
+    assert se.parse(text, system="two") == se.parse(text, system=2) != se.parse(text, system=1)
+
+
+def test_results_keep_the_users_notation():
+    model = se.parse(
+        r"\[ \dot{S}^h = \mu - \varepsilon S^h I - \mu S^h, \quad \dot I = \varepsilon S^h I - \bar\gamma I \]"
+    )
+    assert se.r0(model).latex() == r"\frac{\varepsilon}{\bar\gamma}"
+
+
+@pytest.mark.parametrize("macro", [r"\def\a{\a\a}", r"\newcommand{\a}{\b\b}\newcommand{\b}{\a}"])
+def test_a_macro_that_calls_itself_is_refused(macro):
+    with pytest.raises(se.SymepiError, match="calls itself"):
+        se.parse(macro + r"\[ S' = \a \]")
+
+
+@pytest.mark.parametrize("form", ["toml", "tex", "txt", "xml"])
+@pytest.mark.parametrize("case", [*range(6), "anthrax", "dengue-seasonal"])
+def test_what_is_written_reads_back(tmp_path, case, form):
+    model = se.load(case) if isinstance(case, str) else random_model(case)
+    again = se.load(se.convert(model, tmp_path / f"m.{form}"))
+    assert again == model or form != "toml"
+    assert again.compartments == model.compartments
+    state = [1 + i / 7 for i in range(len(model.states))]
+    assert se.rhs(again)(40, state) == pytest.approx(se.rhs(model)(40, state), rel=1e-12)
+    assert dict(again.start) == dict(model.start)
+
+
+@pytest.mark.parametrize("form", ["toml", "tex", "txt", "xml"])
+def test_damaged_files_end_in_a_model_or_an_error_of_ours(tmp_path, form):
+    path = tmp_path / f"m.{form}"
+    source = (catalogue_path("svir") if form == "toml" else se.convert(se.load("seir"), path)).read_text("utf-8")
+    chance, outcomes = random.Random(0), set()
+    pieces = [
+        *"{}()[]^_\\&$=,.;'\"#%+-*/<>|0 \né",
+        r"\frac",
+        "^{",
+        "t",
+        "1e999",
+        "inf",
+        "true",
+        "[]",
+        r"\\",
+        r"\sum",
+        "{}",
+    ]
+    for _ in range(400):
+        text = source
+        for _ in range(chance.randint(1, 3)):
+            at = chance.randrange(len(text))
+            text = text[:at] + chance.choice(["", chance.choice(pieces)]) + text[at + chance.choice([0, 1, 1, 5]) :]
+        path.write_text(text, "utf-8")
+        try:
+            outcomes.add(type(se.load(path)))
+        except se.SymepiError:
+            outcomes.add(se.SymepiError)
+    assert outcomes == {se.Model, se.SymepiError}

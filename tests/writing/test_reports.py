@@ -1,0 +1,151 @@
+import ast
+import importlib.util
+import re
+import string
+import subprocess
+from pathlib import Path
+
+import pytest
+from helpers import model_of
+
+import symepi as se
+from symepi.writing.files import replacing
+from symepi.writing.renderers.inline import translations
+
+ROOT = Path(__file__).parents[2]
+SPEC = importlib.util.spec_from_file_location("regenerate", ROOT / "reports" / "regenerate.py")
+REGENERATE = importlib.util.module_from_spec(SPEC)
+SPEC.loader.exec_module(REGENERATE)
+HOSTILE = r"50% & #1 a_b \input{secret} <script>alert(1)</script> $x$ é β 疫"
+ODD = model_of(
+    "-> Sé : b; Sé -> I : beta*Sé*I; Sé, I -> : b [per capita]",
+    {"b": {"value": 0.1, "description": HOSTILE, "unit": HOSTILE}, "beta": 0.3},
+    name=HOSTILE,
+    description=HOSTILE,
+    time_unit=HOSTILE,
+    initial={"Sé": 1, "I": 0.01},
+)
+
+
+def compiled(path):
+    """How far the worst line runs into the margin, in points."""
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", path.name]
+    done = subprocess.run(command, cwd=path.parent, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-800:]
+    return max(map(float, re.findall(r"Overfull \\hbox \(([\d.]+)pt", done.stdout)), default=0)
+
+
+def without_plotted_points(path):
+    """The last digit of a plotted point may differ between machines."""
+    return re.sub(r"coordinates \{.*?\}|residual of the conditions is .*", "", path.read_text("utf-8"))
+
+
+@pytest.mark.parametrize("name", REGENERATE.COMMITTED)
+def test_the_kept_reports_are_fresh(tmp_path, name):
+    fresh = REGENERATE.write(name, tmp_path / "fresh.tex")
+    assert without_plotted_points(fresh) == without_plotted_points(ROOT / "reports" / f"{name}.tex"), (
+        "run reports/regenerate.py"
+    )
+
+
+@pytest.mark.tex
+@pytest.mark.parametrize("name", REGENERATE.COMMITTED)
+def test_the_kept_reports_compile_within_the_margins(tmp_path, name):
+    (tmp_path / "r.tex").write_bytes((ROOT / "reports" / f"{name}.tex").read_bytes())
+    assert compiled(tmp_path / "r.tex") <= 10
+
+
+@pytest.mark.tex
+@pytest.mark.parametrize(
+    ("model", "lang"),
+    [
+        (ODD, "fr"),
+        (se.load("covid-renewal"), "en"),
+        (model_of("S -> I : b*S*I; I -> S : g*I"), "en"),
+        (model_of("A -> B : k*A"), "fr"),
+    ],
+    ids=["odd text", "renewal", "no values", "no infection"],
+)
+def test_any_model_compiles(tmp_path, model, lang):
+    assert compiled(se.report(model, tmp_path / "r.tex", lang=lang)) <= 10
+
+
+@pytest.mark.tex
+def test_a_fragment_can_be_input_and_a_pdf_is_the_same_each_time(tmp_path):
+    se.report(se.load("svir"), tmp_path / "part.tex", fragment=True, prefix="vac", sections=["r0", "thresholds"])
+    packages = (tmp_path / "part.tex").read_text().splitlines()[0].partition("needs ")[2]
+    (tmp_path / "main.tex").write_text(
+        rf"\documentclass{{article}}{packages}\begin{{document}}\input{{part}}\vacEMin\end{{document}}"
+    )
+    assert compiled(tmp_path / "main.tex") <= 10
+    assert r"\label{vac:eq:R0}" in (tmp_path / "part.tex").read_text()
+    first, second = (se.report(se.load("sir"), tmp_path / f"{n}.pdf", sections=["r0"]).read_bytes() for n in "ab")
+    assert first == second and first.startswith(b"%PDF")
+
+
+def test_without_tex_the_source_is_kept(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(se.SymepiError, match="not installed"):
+        se.report(se.load("sir"), tmp_path / "r.pdf", sections=["r0"])
+    assert r"\frac{\beta}{\gamma}" in (tmp_path / "r.tex").read_text()
+
+
+def test_users_text_stays_text(tmp_path):
+    tex, page, markdown = (se.report(ODD, tmp_path / f"r.{form}").read_text("utf-8") for form in ("tex", "html", "md"))
+    assert r"\input" not in tex and r"50\% \& \#1 a\_b \textbackslash{}input" in tex
+    assert "<script" not in page and "&lt;script&gt;alert(1)" in page
+    assert not re.search(r"""(src|href)=["']http""", page)
+    assert r"\<script\>" in markdown
+    assert se.report(ODD, tmp_path / "again.html").read_text("utf-8") == page
+
+
+def test_a_part_that_cannot_be_derived_says_why(tmp_path):
+    text = se.report(se.load("sir"), tmp_path / "r.md", sections=["bifurcation", "sensitivity"]).read_text("utf-8")
+    assert "there is no bifurcation" in text and "## Sensitivity" in text
+
+
+def test_every_template_has_its_french():
+    calls = [
+        n
+        for path in (ROOT / "symepi").rglob("*.py")
+        for n in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(n, ast.Call)
+    ]
+    templates = {call.args[0].value for call in calls if getattr(call.func, "id", "") == "say"}
+    french = translations("fr")
+    assert templates ^ set(french) == {"and"}
+    for english, translated in french.items():
+        fields = [
+            {field for _, field, _, _ in string.Formatter().parse(text) if field} for text in (english, translated)
+        ]
+        assert fields[0] == fields[1], english
+
+
+def test_an_interrupted_write_leaves_the_old_file(tmp_path):
+    (tmp_path / "out.txt").write_text("old")
+    with pytest.raises(KeyboardInterrupt), replacing(tmp_path / "out.txt") as scratch:
+        scratch.write_text("half")
+        raise KeyboardInterrupt
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.txt", "old")]
+
+
+def test_figures_show_the_results():
+    marks = se.threshold(se.load("svir"), "e").plot().axes[0].lines[2]
+    assert (marks.get_xdata()[0], marks.get_ydata()[0]) == (pytest.approx(0.9283251615), 1)
+    assert {line.get_linestyle() for line in se.bifurcation(se.load("sir-control"), "beta").plot().axes[0].lines} == {
+        "-",
+        "--",
+    }
+    shaded = se.plot_region(se.load("svir-two-stage"), "e", "q").axes[0].collections[0].get_paths()[0].vertices
+    assert shaded.min(axis=0) == pytest.approx([0.9346, 0.0503], abs=1e-3)
+
+
+def test_the_example_notebook_runs_and_typesets():
+    import nbclient
+    import nbformat
+
+    notebook = nbclient.execute(nbformat.read(ROOT / "docs" / "tour.ipynb", 4), timeout=120)
+    shown = "".join(
+        output.get("data", {}).get("text/html", "") for cell in notebook.cells for output in cell.get("outputs", ())
+    )
+    assert "<math" in shown and "<svg" in shown
