@@ -126,7 +126,8 @@ def age_classes():
         job = {"gammas": gammas.tolist(), "activity": activity.tolist(), "matrix": matrix.tolist(), "kind": kind}
         result = ours("ages", job, [value, 0.05 / value] if (n, kind) == (16, "matrix") else [value])
         row(
-            f"R0 of {n} age classes, {kind}{' and a threshold' * (len(result['answer']) > 1)} ({result['megabytes']} MB)",
+            f"R0 of {n} age classes, {kind}{' and a threshold' * (len(result['answer']) > 1)} ({result['megabytes']} "
+            "MB)",
             result,
         )
 

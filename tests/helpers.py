@@ -38,7 +38,8 @@ def random_model(seed, most=4):
     for source in healthy:
         spreader = stages[-1] if source == "S" else chance.choice(stages)
         flows.append(
-            f"{source} -> {stages[0] if source == 'S' else chance.choice(stages)} : {rate('beta', 0.2, 4)}*{source}*{spreader}{size}"
+            f"{source} -> {stages[0] if source == 'S' else chance.choice(stages)} : "
+            f"{rate('beta', 0.2, 4)}*{source}*{spreader}{size}"
         )
     flows += [f"{a} -> {b} : {rate('g')}*{a}" for a, b in zip(stages, [*stages[1:], "R"], strict=True)]
     flows += [f"{a} -> {b} : {rate('r')}*{a}" for a in stages for b in stages if a != b and chance.random() < 0.15]

@@ -92,10 +92,10 @@ class Notation:
             return self.latex[name]
         if match := re.fullmatch(r"R0(?:_(\w+))?", name) if name not in self.states else None:
             return rf"\mathcal{{R}}_{{0{',' + _default(match[1]) if match[1] else ''}}}"
-        if match := re.fullmatch(r"([A-Za-z])_(\w+?)(?:_(\d+))?", name):
-            # A part that is named after a compartment, as the entry w_S_h of a vector, shows it in its own notation.
-            if match[2] in self.states and "_" in match[2] and name not in self.states:
-                return f"{match[1]}_{{{self.symbol(match[2])}{',' + match[3] if match[3] else ''}}}"
+        match = re.fullmatch(r"([A-Za-z])_(\w+?)(?:_(\d+))?", name)
+        # A part that is named after a compartment, as the entry w_S_h of a vector, shows it in its own notation.
+        if match and match[2] in self.states and "_" in match[2] and name not in self.states:
+            return f"{match[1]}_{{{self.symbol(match[2])}{',' + match[3] if match[3] else ''}}}"
         stem, _, mark = name.rpartition("_")
         if stem and mark in MARKS:
             inner = self.symbol(stem)

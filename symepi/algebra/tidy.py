@@ -120,7 +120,7 @@ def _with_brackets(field: Field, poly: Polynomial, brackets: list[tuple[sp.Expr,
 
 def refolded(expr: sp.Expr, parts: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     """The expression with each bracket that is a part given its name."""
-    names = {}
+    names: dict[sp.Expr, sp.Symbol] = {}
     for symbol, part in parts.items():
         if part.is_Add:
             names |= {sp.Add(*(-term for term in part.args)): -symbol, part: symbol}

@@ -122,7 +122,8 @@ def _stability(base: Baseline, linear: Linearisation, point: Point, prove: bool)
                 if matrix is linear.healthy:
                     return "fails", say("Even without disease, {names} would move away from it.", names=tuple(block))
                 return "fails", say(
-                    "{names} would not die out even with no new infections: a gain that is counted in V may need the tag [infection].",
+                    "{names} would not die out even with no new infections: "
+                    "a gain that is counted in V may need the tag [infection].",
                     names=tuple(block),
                 )
             if neutral:
@@ -131,6 +132,7 @@ def _stability(base: Baseline, linear: Linearisation, point: Point, prove: bool)
                 found.add("stored values")
     status = next(s for s in ("undecided", "neutral", "stored values", "proved") if s in found)
     detail = say(
-        "The size of a population is free, which gives a zero eigenvalue. R0 then tells whether an outbreak grows at first."
+        "The size of a population is free, which gives a zero eigenvalue. "
+        "R0 then tells whether an outbreak grows at first."
     )
     return status, detail if status == "neutral" else ""

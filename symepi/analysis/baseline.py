@@ -173,7 +173,8 @@ def _assemble(system: System, picks: Picks, sizes: tuple[tuple[sp.Symbol, sp.Exp
     parts = Parts((*system.taken, *(level.symbol.name for level in levels)), {**system.parts.known, **dict(sizes)})
     named = Substitution(dict.fromkeys(system.infected, ZERO))
     values = dict.fromkeys(system.infected, ZERO)
-    unsolved, conditions, positive = {}, [], list(system.assumed)
+    unsolved: dict[sp.Symbol, sp.Expr] = {}
+    conditions, positive = [], list(system.assumed)
     domain = system.domain.over(parts)
     for pick in picks:
         for state in pick.unsolved:
@@ -255,7 +256,8 @@ class _Selection:
         if not ranked:
             raise Degenerate(
                 say(
-                    "There is no disease-free equilibrium: {names} cannot settle at a value that is not negative. State where R0 is wanted, under [disease_free].",
+                    "There is no disease-free equilibrium: {names} cannot settle at a value that is not negative. "
+                    "State where R0 is wanted, under [disease_free].",
                     names=block,
                 )
             )
@@ -333,7 +335,8 @@ class _Selection:
             whole = level.susceptible and given.isdisjoint(group)
             if whole:
                 note = say(
-                    "The equations leave the size of the population free. Before the outbreak everyone is in {names}, and their number is {level}, valued from the initial total.",
+                    "The equations leave the size of the population free. Before the outbreak everyone is in {names}, "
+                    "and their number is {level}, valued from the initial total.",
                     names=level.members,
                     level=level.symbol,
                 )
@@ -377,7 +380,8 @@ class _Selection:
             x, rate = moving[0]
             raise Degenerate(
                 say(
-                    "There is no disease-free equilibrium: with nobody infected, {name} still changes at the rate {rate}. Set that to 0, or check which compartments are infected.",
+                    "There is no disease-free equilibrium: with nobody infected, "
+                    "{name} still changes at the rate {rate}. Set that to 0, or check which compartments are infected.",
                     name=x,
                     rate=rate,
                 ),
@@ -385,7 +389,8 @@ class _Selection:
             )
         return [
             say(
-                "The stated disease-free state is no equilibrium: {name} changes there at the rate {rate}. Results describe that moment only.",
+                "The stated disease-free state is no equilibrium: {name} changes there at the rate {rate}. "
+                "Results describe that moment only.",
                 name=x,
                 rate=rate,
             )

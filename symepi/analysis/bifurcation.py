@@ -23,7 +23,7 @@ from symepi.model.formula import Formula
 from symepi.model.model import Model
 from symepi.model.names import Names
 from symepi.model.presentation import Plotted
-from symepi.model.sentence import say
+from symepi.model.sentence import Sentence, say
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -140,7 +140,7 @@ def _agree(formulas: CentreFormulas, centre: Centre, point: Point) -> bool:
 
 
 def _described(
-    dial: Dial, threshold: Threshold, formulas: CentreFormulas | None, centre: Centre | None, notes: list[str]
+    dial: Dial, threshold: Threshold, formulas: CentreFormulas | None, centre: Centre | None, notes: list[Sentence]
 ) -> Bifurcation:
     parts = formulas.parts if formulas else dial.reduction.parts
     unsolved = [formulas.critical] if formulas and threshold.compact is None else []

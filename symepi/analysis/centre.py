@@ -39,7 +39,8 @@ def no_branch() -> SymepiError:
     """The error for a model in which no curve of endemic states leaves the disease-free state."""
     return SymepiError(
         say(
-            "No isolated endemic state branches off where R0 = 1, so there is no bifurcation: the susceptibles that an outbreak uses up are not replaced, or a population's size is free."
+            "No isolated endemic state branches off where R0 = 1, so there is no bifurcation: "
+            "the susceptibles that an outbreak uses up are not replaced, or a population's size is free."
         )
     )
 

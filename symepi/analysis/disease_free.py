@@ -87,7 +87,8 @@ def _described(base: Baseline, others: tuple[DiseaseFree, ...]) -> DiseaseFree:
     if others:
         notes.append(
             say(
-                "There are several disease-free states. The one that is stable without disease is taken, or the largest such."
+                "There are several disease-free states. The one that is stable without disease is taken, "
+                "or the largest such."
             )
         )
     if state.unsolved:

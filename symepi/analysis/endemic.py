@@ -164,7 +164,8 @@ def equilibria(model: Model, fixed: Pairs = ()) -> Endemic:
         * (has_values and not complete),
         *[
             say(
-                "Some endemic states are not isolated: they form a continuum, and the initial state decides which is reached."
+                "Some endemic states are not isolated: they form a continuum, "
+                "and the initial state decides which is reached."
             )
         ]
         * continuum,
@@ -230,12 +231,12 @@ def branch_point(base: Baseline, written: Written, root: fmpq | None) -> Point:
 def _branch(base: Baseline, forms: Forms, written: Written, found: list[Found] | None) -> Branch:
     parts, alive, system = written.parts, written.piece.alive, base.system
     point = branch_point(base, written, found[0].root) if found and len(found) == 1 else Point({})
-    state = {}
+    state: dict[str, Formula] = {}
     for x in system.active:
         star = forms.stars[x]
         compact = parts.known.get(star, star) if x in alive else ZERO
         state[x.name] = base.formula(star.name, compact, parts, point=point, conditions=written.conditions)
-    polynomial = None
+    polynomial: Formula | None = None
     if written.equation is not None:
         polynomial = base.formula("P", written.equation, parts, value=None, variable=written.variable)
     stars = [forms.stars[x] for x in system.active if x in alive]

@@ -77,9 +77,9 @@ def _ways(forms: Forms, piece: Piece, chain: Chain) -> list[tuple[int, sp.Symbol
     ways += [(0, state, force / scale) for force, (scale, state) in _proportional(piece).items() if chain.free]
     for state, equation in piece.restricted.balances.items():
         rate = negated(Tangents([state]).gradient(equation).get(state, ZERO))
-        if state not in symbols_in(rate) and forms.domain.sign(rate) == 1:
-            if (inflow := substitute(equation, {state: ZERO})) != 0:
-                ways.append((0, state, substitute(collect(inflow) / collect(rate), simple)))
+        is_linear = state not in symbols_in(rate) and forms.domain.sign(rate) == 1
+        if is_linear and (inflow := substitute(equation, {state: ZERO})) != 0:
+            ways.append((0, state, substitute(collect(inflow) / collect(rate), simple)))
     known = {*unknowns, *chain.free}
     helpers = piece.restricted.helpers - known
     return [way for way in ways if way[1] in unknowns and symbols_in(way[2]).isdisjoint(helpers)]

@@ -56,7 +56,7 @@ class Restricted:
         ]
         self.is_defined = not any(is_undefined(self.star(flow.rate)) for flow in self.system.unfolded_flows)
         self.user_names = {self.star(self.system.unfold(s)): s.name for s in reversed(list(self.system.varying))}
-        self.conserved = {}
+        self.conserved: dict[sp.Symbol, sp.Expr] = {}
         for state, weights in invariants(self.system).items():
             level = tidy(sp.Add(*(weight * linear.state.values[x] for x, weight in weights.items())))
             key = next((stars[x] for x in (state, *weights) if x in alive and stars[x] not in self.conserved), None)

@@ -1,4 +1,4 @@
-"""The Jacobian in general or at an equilibrium, in named parts. Stability and the characteristic polynomial share it."""
+"""The Jacobian in general or at an equilibrium, in named parts. Stability and charpoly share it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -57,7 +57,8 @@ class Equilibrium:
     @property
     def notes(self) -> tuple[str, ...]:
         several = say(
-            "There are {count} endemic equilibria at the stored values. This is the stable one with the most infected, if any is stable.",
+            "There are {count} endemic equilibria at the stored values. "
+            "This is the stable one with the most infected, if any is stable.",
             count=len(self.others) + 1,
         )
         return (*[several] * bool(self.others), *self.base.notes)

@@ -55,7 +55,7 @@ def early_growth(model: Model) -> Formula:
             model.place(),
         )
     notes = [say("The growth rate has no closed form: it is the largest eigenvalue of F - V.")] * (compact is None)
-    result = base.formula(
+    result: Formula = base.formula(
         variable.name,
         compact,
         linear.parts,

@@ -50,7 +50,7 @@ class Jacobian(Displayed):
 
     @cached_property
     def expr(self) -> sp.ImmutableMatrix:
-        """The matrix with its named parts written out. On an implicit endemic branch, it holds the branch's variable."""
+        """The matrix with its named parts written out. On an implicit branch, it holds the branch's variable."""
         return write_matrix(self.compact, Parts((), self.where))
 
     @property
@@ -208,12 +208,13 @@ def charpoly(model: Model, at: Where | None = None) -> CharacteristicPolynomial:
             variable,
             parts,
             parts if state is None else state.domain.parts,
-            state and restricted(state.plain, block),
+            None if state is None else restricted(state.plain, block),
         )
         if found is None:
             raise TooLarge(
                 say(
-                    "The characteristic polynomial of the block of {names} is too large to write out. Its eigenvalues are among the results of stability.",
+                    "The characteristic polynomial of the block of {names} is too large to write out. "
+                    "Its eigenvalues are among the results of stability.",
                     names=tuple(block),
                 ),
                 model.place(),

@@ -214,7 +214,8 @@ def prepare(model: Model, fixed: Pairs = ()) -> tuple[Baseline, Linearisation, R
         if not base.system.infections and not base.conditions:
             raise SymepiError(
                 say(
-                    "No flow is a new infection, so F is 0. Tag the infections with [infection], or check which compartments are infected."
+                    "No flow is a new infection, so F is 0. Tag the infections with [infection], "
+                    "or check which compartments are infected."
                 )
             )
         linear = linearise(base.state)

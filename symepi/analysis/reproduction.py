@@ -1,5 +1,6 @@
 """The basic reproduction number."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -134,7 +135,8 @@ def reproduction_number(model: Model) -> ReproductionNumber:
     elif compact == 0:
         warnings.append(
             say(
-                "R0 is 0: no chain of transmission closes at this disease-free state. If another is meant, state it under [disease_free]."
+                "R0 is 0: no chain of transmission closes at this disease-free state. If another is meant, "
+                "state it under [disease_free]."
             )
         )
     polynomials = [root.polynomial for root in reduction.roots]
@@ -207,10 +209,10 @@ def _routes(base: Baseline, reduction: Reduction, point: Point) -> tuple[tuple[F
 
 
 def _formulas(
-    base: Baseline, parts: Parts, point: Point, routes: list[tuple[str, sp.Expr, str]]
+    base: Baseline, parts: Parts, point: Point, routes: Sequence[tuple[str, sp.Expr, str]]
 ) -> tuple[Formula, ...]:
     """A route that is a named entry of K keeps that name."""
-    found = []
+    found: list[Formula] = []
     for name, expr, description in routes:
         named = expr in parts.known and expr not in base.state.parts.known
         symbol = expr if named else parts.fresh(name)

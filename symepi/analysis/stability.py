@@ -182,13 +182,15 @@ class _Analysis:
             notes.insert(
                 0,
                 say(
-                    "The state lies in a family of equilibria, since a size is free. The zero eigenvalues along it do not make it unstable."
+                    "The state lies in a family of equilibria, since a size is free. "
+                    "The zero eigenvalues along it do not make it unstable."
                 ),
             )
         if any(block.factors is None for block in found):
             notes.append(
                 say(
-                    "A block is too large for its polynomial to be written out, so its eigenvalues are given as numbers."
+                    "A block is too large for its polynomial to be written out, "
+                    "so its eigenvalues are given as numbers."
                 )
             )
         matrix = jacobian_at(state)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -18,7 +19,7 @@ from symepi.model.formula import Formula
 from symepi.model.model import Model
 from symepi.model.sentence import say
 
-Types = str | sp.Symbol | Iterable[str | sp.Symbol]
+Types: TypeAlias = str | sp.Symbol | Iterable[str | sp.Symbol]
 
 
 def type_reproduction(model: Model, types: Types) -> Formula:
@@ -119,7 +120,8 @@ def herd_immunity(model: Model, types: Types | None = None) -> Formula:
         elif any(sp.Symbol(flow.target) not in first for flow in flows):
             notes.append(
                 say(
-                    "The same share is made immune in every population, vectors included. Name the types to aim at some only."
+                    "The same share is made immune in every population, vectors included. "
+                    "Name the types to aim at some only."
                 )
             )
     number = _targeted(model, flows)

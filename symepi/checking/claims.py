@@ -31,7 +31,10 @@ _BARE = {
     "K": "K",
 }
 _DECIMAL = r"-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?"
-_FORMS = "R0, growth_rate, threshold(p), sensitivity(p), dfe(S), endemic(I), F, V, K, jacobian, charpoly(dfe, z) or eigenvalue(dfe)"
+_FORMS = (
+    "R0, growth_rate, threshold(p), sensitivity(p), dfe(S), endemic(I), F, V, K, jacobian, charpoly(dfe, "
+    "z) or eigenvalue(dfe)"
+)
 
 
 def marker(kind: str, name: object) -> sp.Symbol:

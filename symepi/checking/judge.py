@@ -222,7 +222,7 @@ class Judge:
 
         truth = min(shaped, key=lambda truth: len(faults(truth)) or 10**6)
         index, claimed, comparer, point = faults(truth)[0]
-        sentences = []
+        sentences: list[str] = []
         if self.claim.right.is_Matrix:
             row, column = divmod(index, self.claim.right.cols)
             right = refolded(tidy(comparer.truth), {s: self.read(s, truth) for s in self.claim.lets})

@@ -59,7 +59,7 @@ def find_slip(
         ratio = (
             symbol**power if ratio is not None and size(ratio) > 1 and fits(claim / names[symbol] ** power) else ratio
         )
-    if ratio is not None and size(ratio) <= 2:
+    if ratio is not None and size(ratio) <= 2 and not ratio.is_Mul:
         return _factor(ratio)
     pool = [
         symbol

@@ -63,7 +63,7 @@ def state_markers(model: Model, kind: str, state: dict[sp.Symbol, sp.Expr]) -> d
 
 def shared_markers(model: Model, wanted: set[str]) -> dict[sp.Symbol, sp.Expr]:
     """R0 and the disease-free state, if a claim uses them."""
-    found = {}
+    found: dict[sp.Symbol, sp.Expr] = {}
     if "dfe" in wanted:
         state = baseline(model).state
         found |= state_markers(model, "dfe", {x: state.parts.unfold(value) for x, value in state.values.items()})
@@ -103,9 +103,8 @@ def _jacobians(model: Model, state: dict[sp.Symbol, sp.Expr]) -> list[sp.Immutab
     whole = jacobian(model).expr
     kept, found = list(range(whole.rows)), [whole]
     while idle := [j for j in kept if all(whole[i, j] == 0 for i in kept if i != j)]:
-        subsets = [s for n in range(1, min(len(idle), 4) + 1) for s in itertools.combinations(idle, n)][:30] + [
-            tuple(idle)
-        ]
+        few = (s for n in range(1, 5) for s in itertools.combinations(idle, n))
+        subsets = [*itertools.islice(few, 30), tuple(idle)]
         found += [whole.extract(rows, rows) for gone in subsets if (rows := [i for i in kept if i not in gone])]
         kept = [i for i in kept if i not in idle]
     return [matrix.applyfunc(lambda entry: substitute(entry, state)) for matrix in dict.fromkeys(found)]
@@ -162,15 +161,12 @@ def _in_state(model: Model, claim: Claim, state: Truth) -> list[Truth]:
     own = charpoly(model, None if where is None else "dfe") if where != "endemic" else None
     variable = sp.Symbol(claim.arguments[1]) if kind == "charpoly" else marker("eigenvalue", "")
     small = [m for m in _jacobians(model, values) if m.rows <= 8]
-    found = [
+    polynomials = [] if own is None or own.expr is None else [substitute(own.expr, {own.variable: variable})]
+    polynomials += [
         determinant(shifted({i: {j: m[i, j] for j in range(m.cols) if m[i, j] != 0} for i in range(m.rows)}, variable))
         for m in small
     ]
-    return [
-        Truth(expr)
-        for expr in ([] if own is None or own.expr is None else [substitute(own.expr, {own.variable: variable})])
-        + found
-    ]
+    return list(map(Truth, polynomials))
 
 
 def matrices(model: Model, kind: str) -> list[sp.ImmutableMatrix]:

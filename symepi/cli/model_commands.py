@@ -65,6 +65,5 @@ def report(
     results: list[object] = [se.compare(model, until=until)] if scenarios else []
     results += [se.check(model, _claims(claims))] if claims else []
     chosen = {"thresholds": names(threshold), "sections": names(sections)}
-    print(
-        f"wrote {se.report(model, output, **chosen, results=results, until=until, lang=lang, fragment=fragment, prefix=prefix)}"
-    )
+    path = se.report(model, output, **chosen, results=results, until=until, lang=lang, fragment=fragment, prefix=prefix)
+    print(f"wrote {path}")

@@ -68,11 +68,11 @@ class Parameter:
         low, high = self.range
         for value in self.schedule.values if self.schedule else () if self.exact is None else (self.exact,):
             number = exact(value)
-            to_float(number)
+            shown = f"{to_float(number):.15g}"
             if (low.is_finite and number < exact(low)) or (high.is_finite and number > exact(high)):
                 if self.range == POSITIVE:
-                    raise SymepiError(f"{text(value)} is negative. If that is meant, give it a range, such as [-1, 1].")
-                raise SymepiError(f"{text(value)} is outside its range {describe_range(self.range)}.")
+                    raise SymepiError(f"{shown} is negative. If that is meant, give it a range, such as [-1, 1].")
+                raise SymepiError(f"{shown} is outside its range {describe_range(self.range)}.")
 
 
 def describe_range(bounds: Range) -> str:

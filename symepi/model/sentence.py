@@ -33,4 +33,6 @@ def _plain(value: object) -> str:
         return listing(map(_plain, value))
     if isinstance(value, float):
         return f"{value:.5g}"
+    if isinstance(value, sp.Eq):
+        return f"{text(value.lhs)} = {text(value.rhs)}"
     return text(value) if isinstance(value, sp.Basic) else str(value)

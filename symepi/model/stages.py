@@ -73,7 +73,7 @@ def erlang(model: Model, compartment: str | sp.Symbol, stages: int, clock: str |
 
 def _per_capita(model: Model, flow: Flow, clock: sp.Symbol | None) -> tuple[sp.Expr, sp.Expr]:
     """A flow's rate for each individual: the part that ends the stay, and the rest."""
-    source, ending, other = sp.Symbol(flow.source), [], []
+    source, ending, other = sp.Symbol(flow.source), list[sp.Expr](), list[sp.Expr]()
     for term in split(flow.rate):
         if source not in sp.Mul.make_args(term):
             raise SymepiError(

@@ -133,7 +133,8 @@ class Stratification:
                 members = [f for f in sp.Mul.make_args(rest) if f.is_Symbol and f.name in self.copied]
                 if weight != 1 and (len(members) != 1 or not symbols_in(weight).isdisjoint(self.model.states)):
                     raise SymepiError(
-                        f"in {quoted(piece)}, it cannot be told which group's {listing(sorted(map(str, symbols_in(weight) & set(self.own))))} is meant."
+                        f"in {quoted(piece)}, it cannot be told which group's "
+                        f"{listing(sorted(map(str, symbols_in(weight) & set(self.own))))} is meant."
                     )
                 shares = (self.within[g](weight * members[0]) for g in self.groups) if weight != 1 else ()
                 terms.append(self.summed(piece) if weight == 1 else self.summed(rest / members[0]) * sp.Add(*shares))
@@ -283,7 +284,7 @@ class Stratification:
         return found
 
     def used_definitions(self, exprs: Iterable[sp.Basic]) -> dict[str, Any]:
-        """The model's definitions over all groups, where they have a meaning, and those of single groups that are used."""
+        """The definitions over all groups, where they have a meaning, and those of single groups that are used."""
         whole = {
             n: self.summed(e)
             for n, e in self.model.definitions.items()

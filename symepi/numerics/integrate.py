@@ -3,7 +3,7 @@
 import math
 import threading
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -85,7 +85,7 @@ class Integration:
             try:
                 return self._run(start.copy(), times)
             except (ArithmeticError, ValueError) as error:
-                causes = {
+                causes: dict[type[Exception], str] = {
                     ZeroDivisionError: "a rate divides by zero",
                     OverflowError: "a value grew past the largest number",
                 }
@@ -213,10 +213,9 @@ class Integration:
                 raise SolverFailure(self.now, _CAUSES["Repeated"])
             curve = solver.dense_output()
 
-            def is_due(time: float, curve: Rates = curve) -> bool:
-                return any(
-                    on and not was for on, was in zip(triggers(scaling.leave(curve(time)), time), self.was, strict=True)
-                )  # type: ignore[call-arg,arg-type]
+            def is_due(time: float, curve: Callable[[float], Array] = curve) -> bool:
+                now = triggers(scaling.leave(curve(time)), time)
+                return any(on and not was for on, was in zip(now, self.was, strict=True))
 
             low, high = self.now, float(solver.t)
             if due := is_due(high):

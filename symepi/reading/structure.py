@@ -72,7 +72,8 @@ def with_structure(
             if _is_path(keys.get("contacts")):
                 if folder is None:
                     raise SymepiError(
-                        f"it names the file {quoted(keys['contacts'])}. Allow that with --read-files, or read_files=True."
+                        f"it names the file {quoted(keys['contacts'])}. Allow that with --read-files, "
+                        "or read_files=True."
                     )
                 keys["contacts"] = folder / keys["contacts"]
             for key in ("compartments", "moves", "births"):

@@ -29,7 +29,9 @@ from symepi.writing.sections.outbreak import stages
 
 _REFERENCES = {
     "castillo": "C. Castillo-Chavez and B. Song (2004). Mathematical Biosciences and Engineering 1(2), 361–404.",
-    "diekmann": "O. Diekmann, J. A. P. Heesterbeek and M. G. Roberts (2010). Journal of the Royal Society Interface 7, 873–885.",
+    "diekmann": (
+        "O. Diekmann, J. A. P. Heesterbeek and M. G. Roberts (2010). Journal of the Royal Society Interface 7, 873–885."
+    ),
     "watmough": "P. van den Driessche and J. Watmough (2002). Mathematical Biosciences 180, 29–48.",
     "wang": "W. Wang and X.-Q. Zhao (2008). Journal of Dynamics and Differential Equations 20, 699–717.",
 }
@@ -129,7 +131,7 @@ class _Chapters:
         return bifurcation(self.model, default_bifurcation(self.model))
 
     def summary(self) -> None:
-        number, items = r0(self.model), []
+        number, items = r0(self.model), list[str]()
         if number.value is not None:
             items.append(say("At the stored values, R0 is {value}.", value=number.value))
         steps: list[Callable[[], Iterable[str]]] = [

@@ -59,7 +59,8 @@ def _handler(table: Mapping[str, str], package: str, result: object) -> Any:
 
 def notation_of(result: object) -> Notation:
     """The notation that goes with a result."""
-    return getattr(result, "notation", None) or getattr(getattr(result, "model", None), "notation", Notation())
+    found = getattr(result, "notation", None) or getattr(getattr(result, "model", None), "notation", None)
+    return found or Notation()
 
 
 def describe(result: object, document: Document | None = None) -> Document:

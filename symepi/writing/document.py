@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -12,7 +12,7 @@ from symepi.model.formula import Formula
 from symepi.model.model import Model
 from symepi.model.sentence import say
 
-Cell = str | float | int | sp.Basic | tuple[Any, ...] | None
+Cell: TypeAlias = str | float | int | sp.Basic | tuple[Any, ...] | None
 _LONGEST_WRITTEN = 60
 """A formula longer than this is shown in named parts only."""
 

@@ -59,7 +59,7 @@ def _columns(group: list[str], onward: dict[str, list[str]]) -> dict[str, int]:
 def _nodes(model: Model) -> dict[str, Spot]:
     pairs = dict.fromkeys((f.source, f.target) for f in model.flows if f.source and f.target)
     onward = {name: [b for a, b in pairs if a == name] for name in model.compartments}
-    nodes, top = {}, 0
+    nodes, top = dict[str, Spot](), 0
     for group in sorted(populations(model.compartments, model.flows), key=lambda g: model.compartments.index(g[0])):
         column, cells = _columns(group, onward), dict[str, tuple[int, int]]()
         for name in group:

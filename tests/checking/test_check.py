@@ -33,7 +33,7 @@ Let $k = \gamma + \mu$. The state $E_0 = (\Lambda/\mu, 0)$ is stable if $\mathca
         ("R0 = beta*sigma/(k_1*k_2)", "wrong", "right at the stored values"),
         ("R0 = beta*Lambda*sigma/(mu*k_1*(gamma - mu))", "wrong", "wrong sign"),
         ("R0 = beta*Lambda*sigma/(mu*k_1*(gamma + sigma))", "wrong", "sigma should be mu"),
-        ("R0 = beta*Lambda*sigma/(mu*k_1*gamma)", "wrong", "mu is missing"),
+        ("R0 = beta*Lambda*sigma/(mu*k_1*gamma)", "wrong", "gamma should be k_2"),
         ("R0 = beta/gama", "wrong", "no gama. Did you mean gamma"),
         (f"R0 = sqrt({TRUE})", "equivalent", "square root"),
         ("R0 = 2.78", "correct", "2.7778"),

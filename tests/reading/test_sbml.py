@@ -16,11 +16,14 @@ def document(more="", amounts="false", law="k*A*small"):
     species = f'hasOnlySubstanceUnits="{amounts}" boundaryCondition="false" constant="false"'
     return f"""<?xml version="1.0" encoding="UTF-8"?>
 <sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2"><model>
-<listOfFunctionDefinitions><functionDefinition id="twice">{maths("lambda(x, 2*x)")}</functionDefinition></listOfFunctionDefinitions>
-<listOfCompartments><compartment id="small" size="2" constant="true"/><compartment id="large" size="10" constant="true"/></listOfCompartments>
+<listOfFunctionDefinitions><functionDefinition id="twice">
+{maths("lambda(x, 2*x)")}</functionDefinition></listOfFunctionDefinitions>
+<listOfCompartments><compartment id="small" size="2" constant="true"/>
+<compartment id="large" size="10" constant="true"/></listOfCompartments>
 <listOfSpecies><species id="A" compartment="small" initialAmount="8" {species}/>
 <species id="B" compartment="large" initialConcentration="1" {species}/></listOfSpecies>
-<listOfParameters><parameter id="k" value="9" constant="true"/><parameter id="p" value="1" constant="false"/></listOfParameters>
+<listOfParameters><parameter id="k" value="9" constant="true"/>
+<parameter id="p" value="1" constant="false"/></listOfParameters>
 <listOfReactions><reaction id="r" reversible="false">
 <listOfReactants><speciesReference species="A" stoichiometry="1" constant="true"/></listOfReactants>
 <listOfProducts><speciesReference species="B" stoichiometry="1" constant="true"/></listOfProducts>

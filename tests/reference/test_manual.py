@@ -1,7 +1,8 @@
 """Runs the examples of the README and of each page under docs/.
 
-A page's python blocks run in order in one namespace, in an empty folder. Each `$ symepi` line of a console block is run,
-and the lines under it must appear in its output; `...` skips. A block marked `file=NAME` is first written to NAME.
+A page's python blocks run in order in one namespace, in an empty folder. Each `$ symepi` line of a console block
+is run, and the lines under it must appear in its output; `...` skips.
+A block marked `file=NAME` is first written to NAME.
 """
 
 import re

@@ -19,6 +19,7 @@ def library() -> Any:
 
 def read_sbml(text: str, file: str, infected: Any = None) -> Model:
     """The model in an SBML text. A species is its concentration, unless it has only substance units."""
+    libsbml = library()
     from symepi.reading.sbml.network import Network
 
     with at(Place(file)):
@@ -29,7 +30,7 @@ def read_sbml(text: str, file: str, infected: Any = None) -> Model:
             if (level := level + (1 if tag[0][1].isalpha() else -1)) > 2 * limits.NESTING:
                 raise TooLarge(f"its elements are nested deeper than the limit of {2 * limits.NESTING}")
         body = re.sub(r"\A\s*<\?xml[^>]*\?>", "", text)
-        document = library().readSBMLFromString(f'<?xml version="1.0" encoding="UTF-8"?>{body}')
+        document = libsbml.readSBMLFromString(f'<?xml version="1.0" encoding="UTF-8"?>{body}')
         for error in map(document.getError, range(document.getNumErrors())):
             if error.isFatal() or (error.isError() and (error.getErrorId() < 10300 or document.getModel() is None)):
                 raise SymepiError(

@@ -18,6 +18,7 @@ from symepi.reading.typed.translate import translate
 
 _NEAR = 25
 """A formula for a parameter counts as its definition only within this many lines of the system."""
+_PI = sp.Symbol("pi")
 System = list[Relation]
 
 
@@ -56,9 +57,12 @@ class Typed:
         """One of a relation's right sides, with the document's functions put in."""
         statement, text = relation.statement, relation.rights[side]
         with at(statement.place, quoted(statement.text)):
-            return parse_expression(
-                translate(text, self.vocabulary, statement.is_latex, relation.indices), self.functions
-            )
+            words = translate(text, self.vocabulary, statement.is_latex, relation.indices)
+            expr = parse_expression(words, self.functions)
+        waves = [wave for wave in expr.atoms(sp.sin, sp.cos) if _PI in symbols_in(wave)] if "pi" in words else []
+        if waves:
+            self.vocabulary.notes["Inside a sine or a cosine, pi is read as the number 3.14159..."] = None
+        return expr.xreplace({wave: substitute(wave, {_PI: sp.pi}) for wave in waves})
 
     @property
     def functions(self) -> dict[str, Function]:
@@ -190,7 +194,8 @@ class _Builder:
         rivals = [r for r in formulas.values() if self.distance(r) <= self.distance(next(iter(formulas.values()))) + 2]
         if len(rivals) > 1:
             raise SymepiError(
-                f"{name} is defined in two ways: {quoted(rivals[0].statement.text)} and {quoted(rivals[1].statement.text)}.",
+                f"{name} is defined in two ways: "
+                f"{quoted(rivals[0].statement.text)} and {quoted(rivals[1].statement.text)}.",
                 rivals[1].statement.place,
             )
         for expr, relation in formulas.items():
@@ -218,7 +223,7 @@ class _Builder:
     def model(self, infected: Any) -> Model:
         equations = {relation.name: self.typed.expression(relation) for relation in self.system}
         self.places |= {("equations", relation.name): relation.statement.place for relation in self.system}
-        notes, waiting, seen = list(self.typed.vocabulary.notes), list(equations.values()), {*self.states, "t"}
+        waiting, seen = list(equations.values()), {*self.states, "t"}
         while waiting:
             for symbol in by_name(symbols_in(waiting.pop(0))):
                 if symbol.name not in seen:
@@ -234,7 +239,7 @@ class _Builder:
             initial=self.initial(),
             infected=infected,
             notation={name: latex for name, latex in self.typed.vocabulary.notation.items() if name in seen},
-            notes=[*notes, *self.notes],
+            notes=[*self.typed.vocabulary.notes, *self.notes],
             places=self.places,
         )
 

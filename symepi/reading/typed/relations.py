@@ -22,9 +22,11 @@ _DERIVATIVES = [
 ]
 _OTHER_KINDS = {
     r"\\partial\b.*\\partial|∂.*∂|\\partial_": "a partial derivative",
-    r"D_?(\{[^{}]*\}|\w)?\s*\^\s*\{?\\(alpha|beta|gamma|nu|theta|sigma|q)\b.*\w|d\}?\s*\^\s*\{?(\\[a-z]+|[α-ω])|D\^\(?[α-ω]": "a derivative of fractional order",
+    r"D_?(\{[^{}]*\}|\w)?\s*\^\s*\{?\\(alpha|beta|gamma|nu|theta|sigma|q)\b.*\w|d\}?\s*\^\s*\{?(\\[a-z]+|[α-ω])"
+    r"|D\^\(?[α-ω]": "a derivative of fractional order",
     r"\\ddot|''|\bd\}?\s*\^\s*\{?2": "a second derivative",
 }
+_RANGE = re.compile(r"([ijk])\s*(?:=|\\in\s*\\\{)\s*([0-9]{1,2})\s*,(?:.*,)?\s*([0-9]{1,2}|[a-z])\s*(?:\\\})?")
 _TIME_ARGUMENT = r"(?:\\left)?\(\s*t\s*(?:\\right)?\)"
 
 
@@ -46,11 +48,9 @@ def index_ranges(found: Sequence[Statement]) -> tuple[dict[str, range], dict[str
     counts = {m[1]: int(m[2]) for s in found if (m := re.fullmatch(r"([nmKM])\s*=\s*([0-9]{1,3})", s.text))}
     ranges = {}
     for statement in found:
-        if match := re.fullmatch(
-            r"([ijk])\s*(?:=|\\in\s*\\\{)\s*([0-9]{1,2})\s*,(?:.*,)?\s*([0-9]{1,2}|[a-z])\s*(?:\\\})?", statement.text
-        ):
-            if (last := int(match[3]) if match[3].isdigit() else counts.get(match[3])) is not None:
-                ranges[match[1]] = range(int(match[2]), last + 1)
+        match = _RANGE.fullmatch(statement.text)
+        if match and (last := int(match[3]) if match[3].isdigit() else counts.get(match[3])) is not None:
+            ranges[match[1]] = range(int(match[2]), last + 1)
     return ranges, counts
 
 

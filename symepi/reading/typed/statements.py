@@ -15,7 +15,8 @@ _MATHS = re.compile(
     re.DOTALL,
 )
 _MATRIX = re.compile(
-    r"\\begin\{([pb]matrix)\}(.*?)\\end\{\1\}|\\left[(\[]\s*\\begin\{(array|matrix)\}(?:\{[clr| ]*\})?(.*?)\\end\{\3\}\s*\\right[)\]]",
+    r"\\begin\{([pb]matrix)\}(.*?)\\end\{\1\}|\\left[(\[]\s*\\begin\{(array|matrix)\}(?:\{[clr"
+    r"| ]*\})?(.*?)\\end\{\3\}\s*\\right[)\]]",
     re.DOTALL,
 )
 _LAYOUT = re.compile(
@@ -25,7 +26,8 @@ _LAYOUT = re.compile(
 )
 _JOINERS = r"where|with|and|for|if|here|let|onde|com|donde|con|où|avec|et|wobei|mit|und|dove"
 _BREAK = re.compile(
-    rf"\\\\\*?(?:\s*\[[-\d. ]+[a-z]+\])?|\\q?quad\b|(?:\\[ ;,]\s*){{3,}}|\\(?:text\w*|mbox|intertext|mathrm)\s*\{{\s*(?i:(?:{_JOINERS})\b[^{{}}]*|[ye] )\s*\}}"
+    rf"\\\\\*?(?:\s*\[[-\d. ]+[a-z]+\])?|\\q?quad\b|(?:\\[ ;,]\s*){{3,}}|\\(?:text\w*|mbox|intertext"
+    rf"|mathrm)\s*\{{\s*(?i:(?:{_JOINERS})\b[^{{}}]*|[ye] )\s*\}}"
     r"|\\(?:text\w*|mbox|intertext)\s*\{[^{}]*\w\s+\w[^{}]*\}|\\(?:Rightarrow|implies|iff|Leftrightarrow|forall)\b|\\[{}]|\\[A-Za-z]+|\\.|[(\[{}\]);]|(?<!\d),|,(?!\d)"
 )
 _PROSE = re.compile(

@@ -12,7 +12,8 @@ from symepi.reading.typed.macros import argument
 from symepi.reading.typed.symbols import VARIANTS, Vocabulary, first_name, two_readings
 
 _SKIPPED = re.compile(
-    r"(?:\s|~|\{\s*\}|\\[ ,;:!]|\\(?:left|right|[bB]igg?[lrm]?|q?quad|limits|displaystyle|textstyle|rm|it)(?![A-Za-z]))*"
+    r"(?:\s|~|\{\s*\}|\\[ ,;:!]|\\(?:left|right|[bB]igg?[lrm]?|q?quad|limits|displaystyle|textstyle|rm"
+    r"|it)(?![A-Za-z]))*"
 )
 _NUMBER = re.compile(r"(?:[0-9]+(?:(?:\\,|\{,\}|[.,])[0-9]+)*\.?|\.[0-9]+)(?:[eE][+-]?[0-9]+(?![A-Za-z]))?")
 _WORD = re.compile(r"[^\W\d_α-ωΑ-Ω](?:[^\W_α-ωΑ-Ω])*")
@@ -169,7 +170,8 @@ class Reader:
             start = self.at
             if len(inside := self.arguments(opening)) > 1:
                 raise SymepiError(
-                    f"{quoted(opening + self.text[start : self.at])} holds a comma, but follows no function that is defined."
+                    f"{quoted(opening + self.text[start : self.at])} holds a comma, "
+                    "but follows no function that is defined."
                 )
             if opening == "{" and inside[0].isidentifier() and self.peek("^", "_"):
                 return self.applied(self.scripts(inside[0], self.text[start : self.at - 1]))
@@ -370,6 +372,8 @@ class Reader:
         ):
             self.take("^")
             return f"exp{self.exponent()}"
+        if name == "pi" and self.take("()"):
+            return "pi()"
         start = self.at
         # Only a bracket that can be an argument is read ahead, or nested products would be read again and again.
         if self.peek("(") and (name in words.functions or _ARGUMENT.match(self.text, self.at)) and self.take("("):

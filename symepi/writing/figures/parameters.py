@@ -70,7 +70,7 @@ def bifurcation(result: Bifurcation, span: Span | None = None) -> Iterator[Chart
             points = points_of(dial.model_at(x))
         except SymepiError:
             continue
-        found = [((dial.r0(x) or 0) < 1, None, 0.0)]
+        found: list[tuple[bool, object, float]] = [((dial.r0(x) or 0) < 1, None, 0.0)]
         found += [
             (
                 bool(p.stable),

@@ -56,9 +56,15 @@ def render(document: Document, lang: str = "en", page: bool = True) -> str:
     )
     if not page:
         return f"{_STYLE}\n{body}"
-    head = f'<meta charset="utf-8">\n<meta name="viewport" content="width=device-width">\n<title>{html.escape(document.title)}</title>'
+    head = (
+        '<meta charset="utf-8">\n<meta name="viewport" '
+        f'content="width=device-width">\n<title>{html.escape(document.title)}</title>'
+    )
     frame = 'style="margin: 2em auto; padding: 0 1em; max-width: 52em; font-family: Georgia, serif"'
-    return f'<!doctype html>\n<html lang="{lang}">\n<head>\n{head}\n{_STYLE}\n</head>\n<body {frame}>\n{body}\n</body>\n</html>\n'
+    return (
+        f'<!doctype html>\n<html lang="{lang}">\n<head>\n{head}\n{_STYLE}\n</head>\n<body '
+        f"{frame}>\n{body}\n</body>\n</html>\n"
+    )
 
 
 def _rows(rows: list[Row]) -> str:
@@ -91,7 +97,8 @@ def _block(block: Block, inline: HtmlInline, breaker: Breaker) -> str:
         case Chart():
             from symepi.writing.figures.drawing import as_svg
 
-            return f"<figure>{as_svg(block, inline.notation, inline.lang)}<figcaption>{inline(block.caption)}</figcaption></figure>"
+            picture = as_svg(block, inline.notation, inline.lang)
+            return f"<figure>{picture}<figcaption>{inline(block.caption)}</figcaption></figure>"
         case Diagram():
             return f"<figure>{diagram(block.model, inline)}</figure>"
 
@@ -111,15 +118,20 @@ def diagram(model: Model, inline: Inline) -> str:
         maths = mathml(latex(expr, inline.notation)).replace(
             "<math", '<math xmlns="http://www.w3.org/1998/Math/MathML" style="background:#fff0"', 1
         )
-        return f'<foreignObject x="{x - 80:.1f}" y="{y - 20:.1f}" width="160" height="40"><div xmlns="http://www.w3.org/1999/xhtml" style="{style}">{maths}</div></foreignObject>'
+        return (
+            f'<foreignObject x="{x - 80:.1f}" y="{y - 20:.1f}" width="160" height="40"><div '
+            f'xmlns="http://www.w3.org/1999/xhtml" style="{style}">{maths}</div></foreignObject>'
+        )
 
     wide, high = pixel((max(xs) + 1.9, min(ys) - 1.7))
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {wide} {high}" width="{wide}" style="background:white" role="img">'
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {wide} {high}" width="{wide}" style="background:white" '
+        'role="img">'
     ]
     for name, colour in (("flow", "#222"), ("infection", "#b00")):
         parts.append(
-            f'<marker id="symepi-{name}" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="9" markerHeight="9" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z" fill="{colour}"/></marker>'
+            f'<marker id="symepi-{name}" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="9" markerHeight="9" '
+            f'markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z" fill="{colour}"/></marker>'
         )
     for arrow in layout.arrows:
         path = "M{} {}Q{} {} {} {}".format(*pixel(arrow.start), *pixel(arrow.control), *pixel(arrow.end))
@@ -130,7 +142,8 @@ def diagram(model: Model, inline: Inline) -> str:
     for name, (x, y) in layout.nodes.items():
         corner, fill = pixel((x - half_width(name), y + 0.4)), "#fde4e4" if name in model.infected else "white"
         parts.append(
-            f'<rect x="{corner[0]}" y="{corner[1]}" width="{2 * half_width(name) * _SCALE:.1f}" height="{0.8 * _SCALE:.1f}" rx="4" fill="{fill}" stroke="#222"/>'
+            f'<rect x="{corner[0]}" y="{corner[1]}" width="{2 * half_width(name) * _SCALE:.1f}" '
+            f'height="{0.8 * _SCALE:.1f}" rx="4" fill="{fill}" stroke="#222"/>'
         )
         parts.append(label(sp.Symbol(name), (x, y), 17))
     return "".join([*parts, *(label(a.label, a.label_at, 13) for a in layout.arrows if a.label is not None), "</svg>"])

@@ -138,7 +138,9 @@ def _block(block: Block, inline: LatexInline, breaker: Breaker, prefix: str) -> 
         case Table():
             return _table(block, inline)
         case Chart():
-            return f"\n\\begin{{center}}\\begin{{minipage}}{{\\linewidth}}\\centering\n\\symepifit{{{chart(block, inline)}}}\\par\\small {inline(block.caption)}\n\\end{{minipage}}\\end{{center}}"
+            figure = f"\\symepifit{{{chart(block, inline)}}}\\par\\small {inline(block.caption)}"
+            boxed = f"\\begin{{minipage}}{{\\linewidth}}\\centering\n{figure}\n\\end{{minipage}}"
+            return f"\n\\begin{{center}}{boxed}\\end{{center}}"
         case Diagram():
             return f"\\begin{{center}}\n\\symepifit{{{diagram(block.model, inline)}}}\n\\end{{center}}"
 

@@ -42,7 +42,10 @@ def diagram(model: Model, inline: Inline) -> str:
         )
         lines.append(rf"\draw[->{', red!75!black, very thick' * arrow.infects}] {path};")
     for name, spot in layout.nodes.items():
-        style = f"box, minimum width={2 * half_width(name) - 0.05:.2f}cm, fill={'red!10' if name in model.infected else 'white'}"
+        style = (
+            f"box, minimum width={2 * half_width(name) - 0.05:.2f}cm, "
+            f"fill={'red!10' if name in model.infected else 'white'}"
+        )
         lines.append(rf"\node[{style}] at {_spot(spot)} {{{inline(sp.Symbol(name))}}};")
     labels = [arrow for arrow in layout.arrows if arrow.label is not None]
     lines += [
@@ -72,7 +75,8 @@ def _plot(series: Series, inline: Inline, top: float) -> str:
 def chart(figure: Chart, inline: Inline) -> str:
     """One set of axes."""
     options = [
-        "width=11cm, axis lines*=left, legend pos=outer north east, legend cell align=left, legend style={draw=none}, font=\\small",
+        "width=11cm, axis lines*=left, legend pos=outer north east, legend cell align=left, legend style={draw=none}, "
+        "font=\\small",
         "x tick label style={/pgf/number format/fixed, /pgf/number format/precision=4}, /pgf/number format/1000 sep={}",
         f"xlabel={{{inline(figure.x_label)}}}, ylabel={{{inline(figure.y_label)}}}",
     ]
@@ -80,7 +84,8 @@ def chart(figure: Chart, inline: Inline) -> str:
         labels = ", ".join(f"{{{inline(tick)}}}" for tick in figure.ticks)
         count = len(figure.ticks)
         options.append(
-            f"y=4.2mm, y dir=reverse, ymin=-0.7, ymax={count - 0.3}, ytick={{{','.join(map(str, range(count)))}}}, yticklabels={{{labels}}}, xmajorgrids"
+            f"y=4.2mm, y dir=reverse, ymin=-0.7, ymax={count - 0.3}, ytick={{{','.join(map(str, range(count)))}}}, "
+            f"yticklabels={{{labels}}}, xmajorgrids"
         )
     else:
         options.append("height=6cm, enlarge x limits=false")

@@ -174,7 +174,8 @@ def bifurcation(result: "Bifurcation", document: Document) -> None:
     """The null vectors, the two coefficients and the direction."""
     document.explain(
         say(
-            "We use the centre manifold theorem of Castillo-Chavez and Song (2004), with {name} at the value where R0 = 1.",
+            "We use the centre manifold theorem of Castillo-Chavez and Song (2004), "
+            "with {name} at the value where R0 = 1.",
             name=sp.Symbol(result.parameter),
         ),
         cite="castillo",
@@ -211,7 +212,8 @@ def bifurcation(result: "Bifurcation", document: Document) -> None:
         fold = sp.Symbol(result.fold.name)
         document.text(
             say(
-                "The endemic states meet and vanish at {name} = {value}, where R0 is {r0}. To clear an established disease, R0 must fall below that.",
+                "The endemic states meet and vanish at {name} = {value}, where R0 is {r0}. "
+                "To clear an established disease, R0 must fall below that.",
                 name=fold,
                 value=result.fold.value,
                 r0=result.fold_r0,

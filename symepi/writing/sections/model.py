@@ -30,7 +30,8 @@ def describe_model(model: Model, document: Document) -> None:
         document.blocks.append(Diagram(model))
         document.explain(
             say(
-                "Infected compartments are shaded, and red arrows are new infections. A label on an arrow out of a compartment is the rate for each individual in it."
+                "Infected compartments are shaded, and red arrows are new infections. "
+                "A label on an arrow out of a compartment is the rate for each individual in it."
             )
         )
     point, yes = model.point(), say("yes")

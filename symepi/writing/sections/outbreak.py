@@ -69,7 +69,9 @@ def next_generation(found: "NextGeneration", document: Document) -> None:
     """The split, the matrices and the assumptions."""
     document.explain(
         say(
-            "We use the next-generation method of van den Driessche and Watmough (2002). Near the disease-free state, the infected compartments change by the matrix F - V, where F holds the new infections and V all other changes."
+            "We use the next-generation method of van den Driessche and Watmough (2002). Near the disease-free state, "
+            "the infected compartments change by the matrix F - V, "
+            "where F holds the new infections and V all other changes."
         ),
         cite="watmough",
     )
@@ -96,7 +98,8 @@ def next_generation(found: "NextGeneration", document: Document) -> None:
         if key == "small_domain":
             document.text(
                 say(
-                    "Since F has low rank, a smaller matrix has the same non-zero eigenvalues as K (Diekmann, Heesterbeek and Roberts 2010). Its rows are the infections of type {names}.",
+                    "Since F has low rank, a smaller matrix has the same non-zero eigenvalues as K (Diekmann, "
+                    "Heesterbeek and Roberts 2010). Its rows are the infections of type {names}.",
                     names=tuple(map(sp.Symbol, found.types)),
                 )
             )
@@ -139,7 +142,8 @@ def stages(found: "NextGeneration", document: Document) -> None:
         document.define(found.where, *(row[2] for row in table))
         document.text(
             say(
-                "Each term of R0 follows one path of infection. It multiplies the chances of getting through each stage by the infections made at the end:"
+                "Each term of R0 follows one path of infection. "
+                "It multiplies the chances of getting through each stage by the infections made at the end:"
             )
         )
         document.table((say("Stage"), say("Factor"), say("Formula")), table)
