@@ -88,6 +88,19 @@ def unsigned(term: sp.Expr) -> sp.Expr:
     return scaled(-number, product(ONE, {negated(b) if b is base else b: n for b, n in found.items()}))
 
 
+def with_own_terms(rate: sp.Expr, variable: sp.Symbol, varying: Container[sp.Symbol] = ()) -> sp.Expr:
+    """A rate of change with its losses at constant rates gathered, as in `-(gamma + mu)*I`."""
+    own = {}
+    for term in sp.Add.make_args(rate):
+        coefficient, shape = separate(term, {variable})
+        if shape == variable and is_negated(term) and not any(s in varying for s in symbols_in(coefficient)):
+            own[term] = -coefficient
+    if len(own) < 2:
+        return rate
+    total = min(sp.Add(*own.values()), sp.Add(*split(sp.Add(*own.values()), lambda _: False)), key=size)
+    return sp.Add(*(term for term in rate.args if term not in own), sp.Mul(-1, total, variable))
+
+
 def common_factor(terms: list[sp.Expr]) -> sp.Expr:
     """The product of the factors, other than numbers, that all the terms have."""
     return product(ONE, _shared([powers(term)[1] for term in terms]))

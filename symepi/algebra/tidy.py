@@ -9,13 +9,14 @@ from symepi.algebra.parts import Parts
 from symepi.algebra.rational import Field, Polynomial, Ratio, bounded, factors
 from symepi.algebra.signs import Domain
 from symepi.algebra.terms import collect, is_difference, powers, product, rebuilt, scaled, unsigned
-from symepi.algebra.trees import ONE, Substitution, is_negated, nodes, size, symbols_in
+from symepi.algebra.trees import ONE, Substitution, is_negated, negated, nodes, size, symbols_in
 from symepi.errors import TooLarge
 
 _LONGEST = 200
 """The size past which an expression is left as it is."""
 _MOST_TERMS = 400
 _MOST_COMPARED = 24
+_LONGEST_ORIENTED = 24
 
 
 @lru_cache(maxsize=1 << 12)
@@ -144,6 +145,28 @@ def shortened(expr: sp.Expr, parts: Parts) -> sp.Expr:
     if is_difference(inner) and size(inner) <= _LONGEST // 8 and not symbols_in(inner).isdisjoint(parts.known):
         return simplest(inner, parts)
     return unsigned(inner)
+
+
+def oriented(expr: sp.Expr, domain: Domain) -> sp.Expr:
+    """An equal expression in which no bracket is proved negative, and no minus stands before one of unknown sign.
+
+    >>> a, b, p = sp.symbols("a b p")
+    >>> oriented(-a / (p * b - a - b), Domain({p: (sp.S.Zero, sp.S.One)}))
+    a/(a - b*p + b)
+    """
+    if not (expr.is_Add or expr.is_Mul or expr.is_Pow) or size(expr) > _LONGEST:
+        return expr
+    expr = rebuilt(expr, [oriented(arg, domain) for arg in expr.args])
+    number, found = powers(expr)
+    doubtful = (base for base in found if base.is_Add and any(map(is_negated, base.args)) and base is not expr)
+    signs = {base: domain.sign(base) for base in doubtful if size(base) <= _LONGEST_ORIENTED}
+    turned = [base for base, sign in signs.items() if sign == -1]
+    number *= (-1) ** (sum(found[base] for base in turned) % 2)
+    if number < 0 and (free := [base for base, sign in signs.items() if sign is None and found[base] % 2]):
+        turned, number = [*turned, max(free, key=lambda base: found[base] > 0)], -number
+    if not turned:
+        return expr
+    return scaled(number, sp.Mul(*((negated(base) if base in turned else base) ** n for base, n in found.items())))
 
 
 def outside_roots(expr: sp.Expr, domain: Domain) -> sp.Expr:

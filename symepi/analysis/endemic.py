@@ -186,8 +186,12 @@ def equilibria(model: Model, fixed: Pairs = ()) -> Endemic:
             if complete
             else say("No endemic equilibrium was found at the stored values.")
         )
+    elif not complete:
+        summary = say("Endemic equilibria found at the stored values: {count}.", count=len(points))
+    elif len(points) == 1:
+        summary = say("At the stored values there is one endemic equilibrium.")
     else:
-        summary = say("Endemic equilibria at the stored values: {count}.", count=len(points))
+        summary = say("At the stored values there are {count} endemic equilibria.", count=len(points))
     return Endemic(
         model,
         tuple(branches.values()),

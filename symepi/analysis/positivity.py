@@ -82,7 +82,7 @@ def invariant_region(model: Model) -> InvariantRegion:
         whole = sp.Add(*members)
         plain = ["N"] * (len(groups) == 1 and len(members) > len(model.states) / 2)
         script = members[0].name.partition("_")[2]
-        plain += [f"N_{script}"] * all(script and x.name.endswith(script) for x in members)
+        plain += [f"N_{script}"] * (bool(script) and 2 * sum(x.name.endswith(script) for x in members) > len(members))
         total = whole if whole.is_Symbol else names.get(whole) or parts.copy().fresh(*plain, f"N_{members[0]}")
         rate = substitute(sp.Add(*(equations[x] for x in members)), {whole: total})
         found = _bound(

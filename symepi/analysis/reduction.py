@@ -42,6 +42,8 @@ class Reduction:
     shares: dict[tuple[sp.Symbol, sp.Symbol], dict[sp.Symbol, sp.Expr]] | None = None
     """For each entry of `small`, the part that is due to each infectious compartment."""
     roots: tuple[PerronRoot, ...] = ()
+    merged: frozenset[sp.Symbol] = frozenset()
+    """The types that stand for several compartments, whose entries count infections only up to a scale."""
 
 
 def singular(block: tuple[sp.Symbol, ...]) -> SymepiError:
@@ -80,7 +82,8 @@ def reduce(linear: Linearisation) -> Reduction:
         few = len(shares) < _MOST_TIDIED
         small[row][column] = (tidy if size(entry) < _LONGEST_TIDIED else collect)(entry) if few else entry
     roots = [perron_root(_named(block, small, parts), variable, domain) for block in irreducible_blocks(small)]
-    return Reduction(parts, domain, variable, solver, "", small, shares, tuple(roots))
+    merged = frozenset(kind for kind, column in transposed(left).items() if column != {kind: 1})
+    return Reduction(parts, domain, variable, solver, "", small, shares, tuple(roots), merged)
 
 
 def _shares(

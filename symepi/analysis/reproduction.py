@@ -198,7 +198,9 @@ def _routes(base: Baseline, reduction: Reduction, point: Point) -> tuple[tuple[F
                 (
                     f"K_{position[r]}{position[c]}",
                     e,
-                    say("the infections of type {row} made by one of type {column}", row=r, column=c),
+                    say("the infections of type {row} made by one of type {column}", row=r, column=c)
+                    if reduction.merged.isdisjoint((r, c))
+                    else say("the step from type {column} to type {row}, up to a scale that cancels", row=r, column=c),
                 )
                 for r, c, e in entries
             ]

@@ -10,9 +10,10 @@ from symepi.algebra.derivatives import partial, slopes_at
 from symepi.algebra.evaluate import NoValue, Point, exact, rational
 from symepi.algebra.grammar import parse_expression
 from symepi.algebra.parts import Parts
+from symepi.algebra.signs import Domain
 from symepi.algebra.spectra import float_matrix
 from symepi.algebra.terms import collect
-from symepi.algebra.tidy import tidy
+from symepi.algebra.tidy import oriented, tidy
 from symepi.algebra.trees import ONE, ZERO, by_name, nodes, size, symbols_in
 from symepi.analysis.baseline import baseline
 from symepi.analysis.crossing import Dial
@@ -90,7 +91,8 @@ def sensitivity(model: Model, of: str | Formula | sp.Expr = "R0") -> Sensitivity
         compact, leading = _leading(formula.compact, point)
         conditions += leading
         if len(symbols) * sum(1 for _ in nodes(compact, *parts.known.values())) <= _MOST_WORK:
-            exprs = {p: _Indices(p, parts).short(compact) for p in symbols}
+            domain = (formula.domain or Domain({p.symbol: p.range for p in model.parameters.values()})).over(parts)
+            exprs = {p: oriented(_Indices(p, parts).short(compact), domain) for p in symbols}
         elif formula.value is not None:
             slopes = slopes_at(point, {compact: 1 / formula.value})
             values = {p: slopes.get(p, 0.0) * (point.value(p) or 0.0) for p in symbols}

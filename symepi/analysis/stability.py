@@ -14,6 +14,7 @@ from symepi.algebra.notation import Notation
 from symepi.algebra.parts import written_out
 from symepi.algebra.polynomials import Coefficients, polynomial
 from symepi.algebra.spectra import eigenvalues, inertia
+from symepi.algebra.tidy import oriented
 from symepi.algebra.trees import ONE, negated, size
 from symepi.analysis.assumptions import assumptions
 from symepi.analysis.endemic import EndemicPoint, conserved
@@ -244,7 +245,8 @@ class _Analysis:
                 exact = route if self.state.domain.sign(quotient) == 1 and route.period is not None else None
                 break
         named = name_coefficients(found, self.parts)
-        degree, root = len(found) - 1, negated(found[0]) if len(found) == 2 else None
+        degree = len(found) - 1
+        root = oriented(negated(found[0]), self.state.domain.over(self.parts)) if degree == 1 else None
         try:
             needed = hurwitz_conditions(named[-2::-1]) if degree <= _HIGHEST_LISTED else named[-2::-1]
         except TooLarge:

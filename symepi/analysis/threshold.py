@@ -8,6 +8,7 @@ import sympy as sp
 
 from symepi.algebra.notation import Notation
 from symepi.algebra.perron import PerronRoot
+from symepi.algebra.tidy import oriented
 from symepi.analysis.baseline import with_notes
 from symepi.analysis.centre import centre_manifold
 from symepi.analysis.crossing import Crossing, Dial, Interval, balance, entries, trend
@@ -144,7 +145,7 @@ def _described(dial: Dial, crossing: Crossing | None) -> Threshold:
         notes.append(say("R0 = 1 could not be solved for {name} in closed form.", name=parameter))
     result = dial.base.formula(
         name,
-        crossing.compact,
+        None if crossing.compact is None else oriented(crossing.compact, reduction.domain),
         reduction.parts,
         Threshold,
         value=crossing.value,

@@ -12,7 +12,7 @@ from symepi.algebra import printing
 from symepi.algebra.notation import Notation
 from symepi.algebra.parts import written_out
 from symepi.algebra.signs import Domain
-from symepi.algebra.tidy import outside_roots, tidy
+from symepi.algebra.tidy import oriented, outside_roots, tidy
 from symepi.algebra.trees import size, symbols_in
 from symepi.errors import SymepiError
 from symepi.model.presentation import Displayed
@@ -63,7 +63,7 @@ class Formula(Displayed):
         whole = written_out(expr, self.where)
         if size(whole) > limits.FORMULA_NODES:
             return None
-        return tidy(whole) if self.domain is None else outside_roots(tidy(whole), self.domain)
+        return tidy(whole) if self.domain is None else oriented(outside_roots(tidy(whole), self.domain), self.domain)
 
     def latex(self, compact: bool = False) -> str:
         """LaTeX for the formula (in named parts if `compact`), else for its equation, else for its value."""

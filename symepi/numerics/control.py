@@ -33,6 +33,9 @@ class OptimalControl(Plotted):
     """The optimality system, and its solution. The conditions are necessary, so the minimum may be a local one."""
 
     model: Model
+    bounds: Names[tuple[sp.Expr, sp.Expr]]
+    running: sp.Expr
+    terminal: sp.Expr
     hamiltonian: sp.Expr
     adjoints: Names[sp.Expr]
     """The rate of change of each adjoint, by its name, such as `lambda_S`."""
@@ -122,6 +125,9 @@ def optimal_control(
     warn(warnings)
     return OptimalControl(
         model=model,
+        bounds=Names((u.name, pair) for u, pair in bounds.items()),
+        running=running,
+        terminal=terminal,
         hamiltonian=system.hamiltonian,
         adjoints=_named(system.adjoints),
         end_conditions=_named(system.end_conditions),

@@ -28,12 +28,14 @@ from symepi.writing.document import Bullets, Document, Heading
 from symepi.writing.sections.outbreak import stages
 
 _REFERENCES = {
-    "castillo": "C. Castillo-Chavez and B. Song (2004). Mathematical Biosciences and Engineering 1(2), 361–404.",
-    "diekmann": (
-        "O. Diekmann, J. A. P. Heesterbeek and M. G. Roberts (2010). Journal of the Royal Society Interface 7, 873–885."
-    ),
-    "watmough": "P. van den Driessche and J. Watmough (2002). Mathematical Biosciences 180, 29–48.",
-    "wang": "W. Wang and X.-Q. Zhao (2008). Journal of Dynamics and Differential Equations 20, 699–717.",
+    "castillo": "C. Castillo-Chavez and B. Song (2004). Dynamical models of tuberculosis and their applications. "
+    "Mathematical Biosciences and Engineering 1(2), 361–404.",
+    "diekmann": "O. Diekmann, J. A. P. Heesterbeek and M. G. Roberts (2010). The construction of next-generation "
+    "matrices for compartmental epidemic models. Journal of the Royal Society Interface 7, 873–885.",
+    "watmough": "P. van den Driessche and J. Watmough (2002). Reproduction numbers and sub-threshold endemic "
+    "equilibria for compartmental models of disease transmission. Mathematical Biosciences 180, 29–48.",
+    "wang": "W. Wang and X.-Q. Zhao (2008). Threshold dynamics for compartmental epidemic models in periodic "
+    "environments. Journal of Dynamics and Differential Equations 20, 699–717.",
 }
 _MOST_FOR_DIAGRAM = 24
 
@@ -91,6 +93,20 @@ def _explained(document: Document) -> Iterator[None]:
         )
 
 
+def _in_brief(found: Threshold) -> str:
+    if not (found.blocking and found.in_range and found.relation):
+        return found.reason
+    name = sp.Symbol(found.parameter)
+    return say(
+        "It is necessary that {condition}, but not enough: {route} stays at {value}.",
+        condition=say("{name} > {value}", name=name, value=found.value)
+        if found.relation == ">"
+        else say("{name} < {value}", name=name, value=found.value),
+        route=found.blocking[0].description,
+        value=found.blocking[0].value,
+    )
+
+
 class _Chapters:
     def __init__(self, model: Model, document: Document, thresholds: Iterable[str] | None, until: float | None) -> None:
         self.model, self.document, self.until = model, document, until
@@ -135,7 +151,7 @@ class _Chapters:
         if number.value is not None:
             items.append(say("At the stored values, R0 is {value}.", value=number.value))
         steps: list[Callable[[], Iterable[str]]] = [
-            lambda: [found.reason for found in self.thresholds if found.outcome != "unknown"],
+            lambda: [_in_brief(found) for found in self.thresholds if found.outcome != "unknown"],
             lambda: [stability(self.model).summary],
             lambda: [endemic(self.model).summary],
             lambda: [getattr(self.bifurcation, "summary")],  # noqa: B009
@@ -143,7 +159,10 @@ class _Chapters:
         for step in steps:
             with contextlib.suppress(SymepiError):
                 items += step()
-        self.document.headline(number)
+        self.document.headline(number, say("The basic reproduction number is"))
+        with contextlib.suppress(SymepiError):
+            for found in (found for found in self.thresholds if found.outcome == "crossing"):
+                self.document.headline(found, say("It is 1 where {name} is", name=sp.Symbol(found.parameter)))
         self.document.blocks.append(Bullets((*items, *(say("Warning: {text}", text=w) for w in number.warnings))))
 
     def reproduction(self) -> None:

@@ -157,7 +157,7 @@ class Document:
             implicit = None
         self.define(formula.where, compact, implicit, *formula.conditions)
         if implicit is not None:
-            self.text(lead, say("It is the root {variable} of", variable=formula.variable))
+            self.text(lead, say("It is a root {variable} of", variable=formula.variable))
             self.lines([Line((implicit, sp.S.Zero))])
         else:
             self.text(lead or (say("Then") if len(self.blocks) > count else ""))
@@ -171,14 +171,15 @@ class Document:
         self.numbers.update({formula.name: formula.value} if label and formula.value is not None else {})
         self.conditions(formula.conditions)
 
-    def headline(self, formula: Formula) -> None:
+    def headline(self, formula: Formula, lead: str) -> None:
         """A formula in parameters only, if it is short enough to open a report."""
         if (
             sum(map(size, formula.where.values())) < _LONGEST_WRITTEN
             and formula.expr is not None
             and size(formula.expr) <= _LONGEST_WRITTEN
         ):
-            self.text(say("The model has"))
+            self.learn(formula.notation)
+            self.text(lead)
             self.lines([Line((sp.Symbol(formula.name), formula.expr))])
 
     def conditions(self, conditions: Sequence[sp.Basic]) -> None:

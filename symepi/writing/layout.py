@@ -1,19 +1,24 @@
-"""Where each compartment and arrow of a flow diagram goes, in centimetres with y upward."""
+"""The arrows and labels of a flow diagram, in centimetres with y upward."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from symepi.algebra.printing import latex
 from symepi.algebra.terms import collect
-from symepi.algebra.trees import size
 from symepi.model.model import Model
-from symepi.model.totals import populations
+from symepi.writing.placement import place
+from symepi.writing.renderers.breaking import width
 
 Spot = tuple[float, float]
 MOST_COMPARTMENTS = 40
-_MOST_LABELLED = 10
-_COLUMN, _ROW, _STUB = 3.4, 2.3, 1.15
+_COLUMN, _ROW, _STUB = 3.4, 2.3, 0.6
+_EM, _WIDEST_LABEL = 0.29, 2.9
+_OUT = ((0, -1), (0, 1), (1, -1), (-1, -1), (1, 0), (1, 1), (-1, 1), (-1, 0))
+_IN = ((-1, 0), (0, 1), (-1, 1), (0, -1), (1, 1), (-1, -1), (1, -1), (1, 0))
+"""The directions in which a death and a birth are drawn, the best first."""
 
 
 @dataclass(frozen=True)
@@ -23,63 +28,34 @@ class Arrow:
     start: Spot
     control: Spot
     end: Spot
-    label: sp.Expr | None
-    label_at: Spot
     infects: bool
+    label: sp.Expr | None = None
+    label_at: Spot = (0.0, 0.0)
+
+    def at(self, share: float) -> Spot:
+        """The point this share of the way along."""
+        weights = ((1 - share) ** 2, 2 * share * (1 - share), share**2)
+        points = (self.start, self.control, self.end)
+        x, y = (sum(w * point[axis] for w, point in zip(weights, points, strict=True)) for axis in (0, 1))
+        return x, y
+
+    def trace(self) -> list[Spot]:
+        """Points close together along it."""
+        count = max(4, round(math.dist(self.start, self.end) / 0.15))
+        return [self.at(i / count) for i in range(count + 1)]
 
 
 @dataclass(frozen=True)
 class Layout:
     nodes: dict[str, Spot]
     arrows: list[Arrow]
+    corners: tuple[Spot, Spot]
+    """The lower left and the upper right of all that is drawn."""
 
 
-def _columns(group: list[str], onward: dict[str, list[str]]) -> dict[str, int]:
-    """Each compartment stands right of all that lead to it, but for the flows that close a cycle."""
-    order: list[str] = []
-    seen: set[str] = set()
-
-    def visit(name: str) -> None:
-        if name not in seen:
-            seen.add(name)
-            for target in reversed(onward[name]):
-                visit(target)
-            order.insert(0, name)
-
-    for name in group:
-        visit(name)
-    column = dict.fromkeys(group, 0)
-    for i, name in enumerate(order):
-        for target in onward[name]:
-            if order.index(target) > i:
-                column[target] = max(column[target], column[name] + 1)
-    return column
-
-
-def _nodes(model: Model) -> dict[str, Spot]:
-    pairs = dict.fromkeys((f.source, f.target) for f in model.flows if f.source and f.target)
-    onward = {name: [b for a, b in pairs if a == name] for name in model.compartments}
-    nodes, top = dict[str, Spot](), 0
-    for group in sorted(populations(model.compartments, model.flows), key=lambda g: model.compartments.index(g[0])):
-        column, cells = _columns(group, onward), dict[str, tuple[int, int]]()
-        for name in group:
-            feeders = [a for a, b in pairs if b == name and a in cells]
-            row = max((cells[a][1] for a in feeders[-1:]), default=top)
-            # One that a flow would otherwise jump over steps out of the line.
-            jumped = any(b in onward[a] for a in feeders for b in onward[name] if column[b] > column[name] > column[a])
-            row = (
-                row + 1
-                if jumped
-                else min((cells[a][1] for a in feeders), default=top)
-                if len(group) <= _MOST_LABELLED
-                else row
-            )
-            while (column[name], row) in cells.values():
-                row += 1
-            cells[name] = (column[name], row)
-        nodes |= {name: (c * _COLUMN, -r * _ROW) for name, (c, r) in cells.items()}
-        top = max(row for _, row in cells.values()) + 1
-    return nodes
+def half_width(name: str) -> float:
+    """Half the width of a compartment's box."""
+    return max(0.55, 0.1 * len(name) + 0.15)
 
 
 def _edge(centre: Spot, towards: Spot, name: str) -> Spot:
@@ -88,41 +64,90 @@ def _edge(centre: Spot, towards: Spot, name: str) -> Spot:
     return centre[0] + dx * share, centre[1] + dy * share
 
 
-def half_width(name: str) -> float:
-    """Half the width of a compartment's box."""
-    return max(0.55, 0.1 * len(name) + 0.15)
+def _within(spots: list[Spot], centre: Spot, half: Spot) -> int:
+    return sum(abs(x - centre[0]) < half[0] and abs(y - centre[1]) < half[1] for x, y in spots)
+
+
+class _Sheet:
+    """What is drawn so far, as points that a later line or label should keep clear of."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.nodes = {name: (x * _COLUMN, -y * _ROW) for name, (x, y) in place(model).items()}
+        self.taken: list[Spot] = []
+        for name, spot in self.nodes.items():
+            self.fill(spot, (half_width(name), 0.4))
+
+    def fill(self, centre: Spot, half: Spot) -> None:
+        steps = math.ceil(half[0] / 0.15)
+        across, down = (i / steps for i in range(-steps, steps + 1)), (-1, -0.5, 0, 0.5, 1)
+        self.taken += [(centre[0] + i * half[0], centre[1] + j * half[1]) for i in across for j in down]
+
+    def half_size(self, label: sp.Expr) -> Spot:
+        code = latex(label, self.model.notation)
+        return round(_EM * width(code) / 2 + 0.04, 3), 0.27 if r"\frac" in code else 0.17
+
+    def between(self, source: str, target: str, infects: bool, two_way: bool) -> Arrow:
+        """Straight, or bent to the left around a box or the opposite arrow."""
+        a, b = self.nodes[source], self.nodes[target]
+        length = math.dist(a, b)
+        others = (spot for name, spot in self.nodes.items() if name not in (source, target))
+        bend = 2.0 if any(math.dist(a, c) + math.dist(c, b) < length + 0.12 for c in others) else 0.5 * two_way
+        control = ((a[0] + b[0]) / 2 + bend * (a[1] - b[1]) / length, (a[1] + b[1]) / 2 + bend * (b[0] - a[0]) / length)
+        arrow = Arrow(_edge(a, control, source), control, _edge(b, control, target), infects)
+        self.taken += arrow.trace()
+        return arrow
+
+    def stubs(self, name: str, is_birth: bool, infects: bool, label: sp.Expr | None) -> Iterator[tuple[int, Arrow]]:
+        """The short arrows from or to the outside that a box has room for, each with what it would touch."""
+        (x, y), half = self.nodes[name], (0.0, 0.0) if label is None else self.half_size(label)
+        for dx, dy in _IN if is_birth else _OUT:
+            near, step = _edge((x, y), (x + dx * half_width(name), y + dy * 0.42), name), _STUB / math.hypot(dx, dy)
+            middle, far = ((near[0] + dx * step * share, near[1] + dy * step * share) for share in (0.5, 1))
+            spot = (far[0] + dx * half[0] * (0.6 if dy else 1.05), far[1] + dy * (half[1] + 0.03))
+            start, end = (far, near) if is_birth else (near, far)
+            areas = ((middle, (0.17, 0.17)), (far, (0.5 if dy else 0.3, 0.25)), (spot, half))
+            touched = sum(_within(self.taken, *area) for area in areas)
+            yield touched, Arrow(start, middle, end, infects, label, spot)
+
+    def beside(self, arrow: Arrow, label: sp.Expr) -> Iterator[tuple[int, Arrow]]:
+        """The places for a label, beside the arrow or on it, each with what it would touch or seem to belong to."""
+        half, own = self.half_size(label), set(arrow.trace())
+        others = [spot for spot in self.taken if spot not in own]
+        for share in (0.5, 0.38, 0.62, 0.26, 0.74, 0.2, 0.8):
+            (x, y), (x1, y1) = arrow.at(share), arrow.at(share + 0.01)
+            step = math.dist((x, y), (x1, y1))
+            normal = ((y - y1) / step, (x1 - x) / step)
+            reach = abs(normal[0]) * half[0] + abs(normal[1]) * half[1] + 0.05
+            hides = _within(list(own), (x, y), half) > len(own) / 2
+            for side in (reach, -reach, *[0] * (not hides)):
+                spot = (x + side * normal[0], y + side * normal[1])
+                near = _within(others, spot, (half[0] + 0.1, half[1] + 0.22)) if side else 2
+                yield 10 * _within(others, spot, half) + near, replace(arrow, label=label, label_at=spot)
+
+    def best(self, options: Iterator[tuple[int, Arrow]]) -> Arrow:
+        arrow = min(options, key=lambda option: option[0])[1]
+        self.taken += arrow.trace()
+        if arrow.label is not None:
+            self.fill(arrow.label_at, self.half_size(arrow.label))
+        return arrow
 
 
 def lay_out(model: Model) -> Layout:
-    """The diagram. An arrow's label is its rate for each individual in its source."""
-    nodes, arrows = _nodes(model), []
-    for source, target in dict.fromkeys((flow.source, flow.target) for flow in model.flows):
+    """The diagram. An arrow's label is its rate for each individual in its source, if that is short enough."""
+    sheet, pairs = _Sheet(model), dict.fromkeys((flow.source, flow.target) for flow in model.flows)
+    drawn, outside = [], []
+    for source, target in pairs:
         flows = [flow for flow in model.flows if (flow.source, flow.target) == (source, target)]
         rate = collect(sp.Add(*(flow.rate for flow in flows)))
-        rate = rate / sp.Symbol(source) if source and sp.Symbol(source) in sp.Mul.make_args(rate) else rate
+        rate = rate / sp.Symbol(source) if source else rate
+        label = rate if sheet.half_size(rate)[0] <= _WIDEST_LABEL / 2 else None
+        infects = any(flow.is_infection(model.infected) for flow in flows)
         if source and target:
-            a, b = nodes[source], nodes[target]
-            length = math.dist(a, b)
-            normal = ((a[1] - b[1]) / length, (b[0] - a[0]) / length)
-            blocked = any(
-                math.dist(a, c) + math.dist(c, b) < length + 0.25 for n, c in nodes.items() if n not in (source, target)
-            )
-            bend = (
-                1.9 if blocked else 0.75 if any((f.source, f.target) == (target, source) for f in model.flows) else 0.0
-            )
-            control = ((a[0] + b[0]) / 2 + bend * normal[0], (a[1] + b[1]) / 2 + bend * normal[1])
-            start, end = _edge(a, control, source), _edge(b, control, target)
-            middle = [(p + 2 * q + r) / 4 for p, q, r in zip(start, control, end, strict=True)]
-            spot = (middle[0] + (0.2 + 0.17 * size(rate)) * normal[0], middle[1] + 0.3 * normal[1])
+            drawn.append((sheet.between(source, target, infects, (target, source) in pairs), label))
         else:
-            x, y = nodes[source or target or ""]
-            start, end = (
-                ((x, y - 0.42), (x, y - _STUB + 0.15)) if source else ((x - 0.3, y + _STUB - 0.1), (x - 0.3, y + 0.42))
-            )
-            control, spot = (
-                ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2),
-                (x, y - _STUB - 0.05) if source else (x - 0.3, y + _STUB + 0.1),
-            )
-        label = rate if len(nodes) <= _MOST_LABELLED and size(rate) <= 9 else None
-        arrows.append(Arrow(start, control, end, label, spot, any(flow.is_infection(model.infected) for flow in flows)))
-    return Layout(nodes, arrows)
+            outside.append((source or target or "", source is None, infects, label))
+    arrows = [arrow if label is None else sheet.best(sheet.beside(arrow, label)) for arrow, label in drawn]
+    arrows += [sheet.best(sheet.stubs(*stub)) for stub in outside]
+    xs, ys = zip(*sheet.taken, strict=True)
+    return Layout(sheet.nodes, arrows, ((min(xs), min(ys)), (max(xs), max(ys))))

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import symepi as se
+from symepi import limits
 from symepi.cli.main import run
 
 ROOT = Path(__file__).parents[2]
@@ -46,3 +47,9 @@ def test_the_reference_names_everything_public():
     api, commands = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "command-line.md"))
     assert [name for name in se.__all__ if f"`{name}" not in api or not getattr(se, name).__doc__] == []
     assert [command.name for command in app.registered_commands if f"`{command.name}" not in commands] == []
+
+
+def test_the_stated_limits_are_the_real_ones():
+    stated = re.findall(r"`([A-Z_]+)` \| ([\d,]+) \|", (ROOT / "docs" / "limits.md").read_text("utf-8"))
+    real = {name: value for name, value in vars(limits).items() if name.isupper()}
+    assert {name: int(value.replace(",", "")) for name, value in stated} == real

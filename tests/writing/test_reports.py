@@ -144,7 +144,7 @@ def test_the_example_notebook_runs_and_typesets():
     import nbclient
     import nbformat
 
-    notebook = nbclient.execute(nbformat.read(ROOT / "docs" / "tour.ipynb", 4), timeout=120)
+    notebook = nbclient.execute(nbformat.read(str(ROOT / "docs" / "tour.ipynb"), 4), timeout=120)
     shown = "".join(
         output.get("data", {}).get("text/html", "") for cell in notebook.cells for output in cell.get("outputs", ())
     )

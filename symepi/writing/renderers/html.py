@@ -24,6 +24,7 @@ _STYLE = """<style>
 .symepi figure { margin: 1em 0; text-align: center; }
 .symepi svg { max-width: 100%; height: auto; }
 </style>"""
+_MARGIN = 0.4
 _SCALE = 42
 """Pixels in a centimetre of a diagram."""
 
@@ -106,24 +107,24 @@ def _block(block: Block, inline: HtmlInline, breaker: Breaker) -> str:
 def diagram(model: Model, inline: Inline) -> str:
     """The flow diagram as SVG."""
     layout = lay_out(model)
-    xs, ys = zip(*layout.nodes.values(), strict=True)
-    left, top = min(xs) - 1.9, max(ys) + 1.7
+    (left, bottom), (right, top) = layout.corners
+    left, top = left - _MARGIN, top + _MARGIN
 
     def pixel(spot: Spot) -> Spot:
         return round((spot[0] - left) * _SCALE, 1), round((top - spot[1]) * _SCALE, 1)
 
-    def label(expr: sp.Basic, spot: Spot, points: int) -> str:
+    def label(expr: sp.Basic, spot: Spot, points: int, ground: str = "none") -> str:
         x, y = pixel(spot)
         style = f"height:40px;display:flex;align-items:center;justify-content:center;color:black;font-size:{points}px"
         maths = mathml(latex(expr, inline.notation)).replace(
-            "<math", '<math xmlns="http://www.w3.org/1998/Math/MathML" style="background:#fff0"', 1
+            "<math", f'<math xmlns="http://www.w3.org/1998/Math/MathML" style="background:{ground}"', 1
         )
         return (
             f'<foreignObject x="{x - 80:.1f}" y="{y - 20:.1f}" width="160" height="40"><div '
             f'xmlns="http://www.w3.org/1999/xhtml" style="{style}">{maths}</div></foreignObject>'
         )
 
-    wide, high = pixel((max(xs) + 1.9, min(ys) - 1.7))
+    wide, high = pixel((right + _MARGIN, bottom - _MARGIN))
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {wide} {high}" width="{wide}" style="background:white" '
         'role="img">'
@@ -146,4 +147,6 @@ def diagram(model: Model, inline: Inline) -> str:
             f'height="{0.8 * _SCALE:.1f}" rx="4" fill="{fill}" stroke="#222"/>'
         )
         parts.append(label(sp.Symbol(name), (x, y), 17))
-    return "".join([*parts, *(label(a.label, a.label_at, 13) for a in layout.arrows if a.label is not None), "</svg>"])
+    return "".join(
+        [*parts, *(label(a.label, a.label_at, 13, "white") for a in layout.arrows if a.label is not None), "</svg>"]
+    )

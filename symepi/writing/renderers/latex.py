@@ -28,6 +28,7 @@ _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 _FIT = r"""\setcounter{MaxMatrixCols}{20}
 % Shrinks its contents if they are wider than the line.
 \providecommand{\symepifit}[1]{{\sbox0{#1}\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\box0}\else\leavevmode\box0\fi}}"""
+_KEPT_TOGETHER = 8
 _SPECIAL = {c: f"\\{c}" for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -108,9 +109,11 @@ def _align(rows: list[Row], label: str = "") -> str:
     lines = [_safe_maths(f"{left} &{right}") for left, right in rows]
     if max(width(left) for left, _ in rows) + max(width(right) for _, right in rows) > PAGE + 1:
         return "\n".join(rf"\[\symepifit{{$\displaystyle {line.replace('&', '{}', 1)}$}}\]" for line in lines)
+    # A short display stays on one page.
+    joint = " \\\\" + "*" * (len(rows) <= _KEPT_TOGETHER) + "\n"
     if not label:
-        return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
-    return "\\begin{align}\n" + " \\notag \\\\\n".join(lines) + f" \\label{{{label}}}\n\\end{{align}}"
+        return "\\begin{align*}\n" + joint.join(lines) + "\n\\end{align*}"
+    return "\\begin{align}\n" + f" \\notag{joint}".join(lines) + f" \\label{{{label}}}\n\\end{{align}}"
 
 
 def _block(block: Block, inline: LatexInline, breaker: Breaker, prefix: str) -> str:
@@ -125,7 +128,11 @@ def _block(block: Block, inline: LatexInline, breaker: Breaker, prefix: str) -> 
             return "\n" + "\n".join(map(inline, block.sentences))
         case Bullets():
             return "\n".join(
-                [r"\begin{itemize}", *(rf"\item {inline(item)}" for item in block.items), r"\end{itemize}"]
+                [
+                    r"\begin{itemize}\setlength{\itemsep}{0pt}",
+                    *(rf"\item {inline(item)}" for item in block.items),
+                    r"\end{itemize}",
+                ]
             )
         case Display():
             return _align(
@@ -160,7 +167,7 @@ def _table(table: Table, inline: LatexInline) -> str:
             return 0.5 * len(f"{item:.5g}") + 1.5 * ("e" in f"{item:.5g}") + 0.6
         if isinstance(item, sp.Basic):
             return width(inline(item).replace("$", "").replace(r"\symepifit", "")) + 0.3
-        return 0.46 * len(re.sub(r"[{}$_^]", "", re.sub(r"\\[a-zA-Z]+", "x", inline(item)))) + 0.9
+        return 0.48 * len(re.sub(r"[{}$_^]", "", re.sub(r"\\[a-zA-Z]+", "x", inline(item)))) + 0.9
 
     rows = (table.header, *table.rows)
     wanted = [max(map(ems, column)) for column in zip(*rows, strict=True)]
@@ -171,14 +178,8 @@ def _table(table: Table, inline: LatexInline) -> str:
     head, *body = (
         "{}" + " & ".join(map(cell, row)) + r" \\" + r" \addlinespace" * (tall and i > 0) for i, row in enumerate(rows)
     )
-    return "\n".join(
-        [
-            rf"\begin{{longtable}}{{@{{}}{columns}@{{}}}}",
-            r"\toprule",
-            head,
-            r"\midrule \endhead",
-            *body,
-            r"\bottomrule",
-            r"\end{longtable}",
-        ]
-    )
+    if len(body) <= _KEPT_TOGETHER:
+        opening, rule, closing = r"\nopagebreak\begin{center}\begin{tabular}", r"\midrule", r"\end{tabular}\end{center}"
+    else:
+        opening, rule, closing = r"\begin{longtable}", r"\midrule \endhead", r"\end{longtable}"
+    return "\n".join([f"{opening}{{@{{}}{columns}@{{}}}}", r"\toprule", head, rule, *body, r"\bottomrule", closing])

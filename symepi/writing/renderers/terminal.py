@@ -70,7 +70,7 @@ def _block(block: Block, inline: Inline, width: int) -> list[str]:
 
 def _columns(rows: list[list[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(cell.ljust(min(width, 60)) for cell, width in zip(row, widths, strict=True)) for row in rows]
+    return ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) for row in rows]
 
 
 def _line(line: Line, inline: Inline, width: int) -> list[str]:

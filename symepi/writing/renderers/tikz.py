@@ -21,6 +21,8 @@ COLOURS = (
 )
 """The Okabe-Ito palette, which readers with any common colour vision can tell apart."""
 _MOST_POINTS = 140
+_TALLEST = 14
+"""The height of a diagram, in centimetres, past which it is shrunk."""
 
 
 def _spot(spot: Spot) -> str:
@@ -30,9 +32,10 @@ def _spot(spot: Spot) -> str:
 def diagram(model: Model, inline: Inline) -> str:
     """The compartments, the infected ones shaded, and the flows, with new infections in red."""
     layout = lay_out(model)
-    lines = [
-        r"\begin{tikzpicture}[>=stealth, box/.style={draw, rounded corners=2pt, minimum height=8mm, inner sep=0pt}]"
-    ]
+    (_, bottom), (_, top) = layout.corners
+    options = ">=stealth, box/.style={draw, rounded corners=2pt, minimum height=8mm, inner sep=0pt}"
+    options += f", scale={_TALLEST / (top - bottom):.2f}, transform shape" * (top - bottom > _TALLEST)
+    lines = [rf"\begin{{tikzpicture}}[{options}]"]
     for arrow in layout.arrows:
         controls = [
             tuple((p + 2 * c) / 3 for p, c in zip(end, arrow.control, strict=True)) for end in (arrow.start, arrow.end)

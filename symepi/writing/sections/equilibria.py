@@ -61,13 +61,15 @@ def _factor(factor: "Factor", result: "Stability", document: Document) -> None:
     )
     long = say("a Hurwitz determinant")
     document.table(
-        (say("Quantity"), say("Is it positive?")),
+        (say("Quantity"), say("That it is positive is")),
         [(c.expr if size(c.expr) <= 40 else long, _status(c)) for c in factor.conditions],
     )
 
 
 def stability(result: "Stability", document: Document) -> None:
     """The Jacobian, its factors and the verdict."""
+    if result.others:
+        document.remarks(result)
     if len(result.jacobian.states) <= _LARGEST_MATRIX:
         jacobian(result.jacobian, document)
     if 1 < len(result.blocks) <= 2 * _LARGEST_MATRIX and any(len(block.states) > 1 for block in result.blocks):
@@ -87,7 +89,7 @@ def stability(result: "Stability", document: Document) -> None:
             (f.eigenvalue, f.value, _status(f.conditions[0]) if f.conditions else say("zero, from a free size"))
             for f in linear
         ]
-        document.table((say("Eigenvalue"), say("Value"), say("Is it negative?")), rows)
+        document.table((say("Eigenvalue"), say("Value"), say("That it is negative is")), rows)
     for factor in result.factors:
         if factor.eigenvalue is None:
             _factor(factor, result, document)
@@ -102,9 +104,11 @@ def stability(result: "Stability", document: Document) -> None:
         )
     if result.basis == "R0 < 1":
         document.explain(say("Theorem 2 of van den Driessche and Watmough (2002) applies."), cite="watmough")
-    document.text(
-        result.summary, *(say("Another endemic equilibrium: {text}", text=other.summary) for other in result.others)
-    )
+    document.text(result.summary)
+    verdicts = {"stable": say("locally stable"), "unstable": say("unstable"), "undecided": say("undecided")}
+    if result.others:
+        others = tuple(verdicts[other.verdict] for other in result.others)
+        document.text(say("The stability of the other endemic equilibria, in order: {verdicts}.", verdicts=others))
 
 
 def _branch(branch: "Branch", document: Document) -> None:
@@ -131,7 +135,7 @@ def _branch(branch: "Branch", document: Document) -> None:
         document.define(named)
         document.text(say("Then {variable} is a positive root of", variable=branch.variable))
         document.lines([Line((branch.polynomial.compact, sp.S.Zero))])
-    if branch.root_counts:
+    if any(len(case.counts) < max(3, len(branch.coefficients)) for case in branch.root_counts):
         document.text(say("By Descartes' rule of signs, the number of positive roots is:"))
         rows = [(c.conditions or say("all values"), ", ".join(map(str, c.counts))) for c in branch.root_counts]
         document.table((say("Case"), say("Possible numbers")), rows)
@@ -176,6 +180,14 @@ def bifurcation(result: "Bifurcation", document: Document) -> None:
         say(
             "We use the centre manifold theorem of Castillo-Chavez and Song (2004), "
             "with {name} at the value where R0 = 1.",
+            name=sp.Symbol(result.parameter),
+        ),
+        say(
+            "On that manifold, {a} is the second derivative of the equations in the compartments, and {b} their mixed "
+            "derivative in the compartments and {name}, each weighted by the null vectors. "
+            "The bifurcation is backward if {a} is positive, and forward if it is negative.",
+            a=sp.Symbol(result.a.name),
+            b=sp.Symbol(result.b.name),
             name=sp.Symbol(result.parameter),
         ),
         cite="castillo",

@@ -37,6 +37,19 @@ def fit(result: "Fit", document: Document) -> None:
 def control(result: "OptimalControl", document: Document) -> None:
     """The optimality system, and its solution."""
     document.learn(document.notation.plus({"Hamiltonian": r"\mathcal{H}"}))
+    bounds = tuple(
+        say("{low} ≤ {name} ≤ {high}", low=low, name=sp.Symbol(name), high=high)
+        for name, (low, high) in result.bounds.items()
+    )
+    document.text(
+        say(
+            "With {bounds}, we minimise {terminal} at the final time {until}, plus the integral of {running}.",
+            bounds=bounds,
+            terminal=result.terminal,
+            until=float(result.times[-1]),
+            running=result.running,
+        )
+    )
     document.text(say("By Pontryagin's principle, the controls minimise the Hamiltonian"))
     document.lines([Line((sp.Symbol("Hamiltonian"), result.hamiltonian))])
     document.text(say("The adjoints obey"))

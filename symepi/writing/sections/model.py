@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from symepi.algebra.terms import with_own_terms
 from symepi.algebra.trees import size
 from symepi.model.model import Model
 from symepi.model.parameter import POSITIVE, Parameter, describe_range
@@ -72,9 +73,10 @@ def describe_model(model: Model, document: Document) -> None:
     definitions = {sp.Symbol(name): expr for name, expr in model.definitions.items()}
     document.define(definitions)
     document.text(say("The equations are"))
-    document.lines(
-        (Line((sp.Symbol(name), expr), derivative=True) for name, expr in model.written_equations.items()), "model"
-    )
+    varying = {*model.states, *definitions}
+    rates = {x: model.written_equations[x] for x in model.states}
+    rates = rates if model.flows_are_recovered else {x: with_own_terms(e, x, varying) for x, e in rates.items()}
+    document.lines((Line(pair, derivative=True) for pair in rates.items()), "model")
     for event in model.events:
         changes = tuple(sp.Eq(sp.Symbol(name), expr, evaluate=False) for name, expr in event.assignments)
         document.text(say("When {trigger}, the model sets {changes}.", trigger=event.trigger, changes=changes))

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from symepi.algebra.terms import with_own_terms
 from symepi.algebra.trees import size
 from symepi.errors import TooLarge
 from symepi.model.formula import Formula
@@ -36,7 +37,10 @@ def disease_free(state: "DiseaseFree", document: Document) -> None:
         moving := [(sp.Symbol(name), e) for name, e in state.equations.items() if name not in state.left_out]
     ):
         document.text(say("With nobody infected, the equations become"))
-        document.lines(Line(pair, derivative=True) for pair in moving)
+        document.lines(
+            Line((x, with_own_terms(rate, x, set(map(sp.Symbol, state.equations)))), derivative=True)
+            for x, rate in moving
+        )
     occupied = {sp.Symbol(f.name): f for f in state.values() if f.compact != 0}
     order = [symbol for f in occupied.values() for symbol in (*f.where, sp.Symbol(f.name))]
     document.define({s: e for f in occupied.values() for s, e in f.where.items() if s not in occupied})
@@ -211,10 +215,9 @@ def threshold(result: "Threshold", document: Document) -> None:
     for route in result.blocking:
         document.formula(route, say("The route that stays above 1 is"))
     if result.levers:
+        levers = tuple(_lever(sp.Symbol(lever.name), lever.relation, lever.value) for lever in result.levers)
         document.text(say("These parameters would lower it:"))
-        document.blocks.append(
-            Bullets(tuple(_lever(sp.Symbol(lever.name), lever.relation, lever.value) for lever in result.levers))
-        )
+        document.blocks.append(Bullets(levers))
 
 
 def _lever(name: sp.Symbol, relation: str, value: float | None) -> str:

@@ -1,11 +1,12 @@
 """Simulations, scenarios, responses, periodic forcing and sweeps."""
 
+import re
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from symepi.model.sentence import say
-from symepi.writing.document import Document, Line
+from symepi.writing.document import Cell, Document, Line
 
 if TYPE_CHECKING:
     from symepi.numerics.floquet import PeriodicR0
@@ -28,11 +29,18 @@ def trajectory(run: "Trajectory", document: Document) -> None:
     )
 
 
+def _outcome(text: str) -> Cell:
+    """An outcome as a heading, with the names in it typeset where it is simple."""
+    if call := re.fullmatch(r"(\w+)\((\w+)\)", text):
+        return say("{function}({name})", function=call[1], name=sp.Symbol(call[2]))
+    return sp.Symbol(text) if text == "R0" else text
+
+
 def comparison(result: "Comparison", document: Document) -> None:
     """A row for each scenario."""
     document.text("" if result.until is None else say("Each scenario runs to t = {time}.", time=float(result.until)))
     document.table(
-        (say("Scenario"), *next(iter(result.table.values()))),
+        (say("Scenario"), *map(_outcome, next(iter(result.table.values())))),
         [(name, *row.values()) for name, row in result.table.items()],
     )
 

@@ -1,0 +1,114 @@
+"""Where each compartment of a flow diagram stands, as a column and a row of a grid."""
+
+import itertools
+import random
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import sympy as sp
+
+from symepi.model.flow import Flow
+from symepi.model.model import Model
+from symepi.model.totals import populations
+
+Cell = tuple[int, int]
+Pair = tuple[str, str]
+_MOST_IMPROVED = 14
+_TRIES = 500
+"""The moves that are tried for each compartment."""
+_SHELF = 4
+
+
+def place(model: Model) -> dict[str, Cell]:
+    """Each population by itself. Copies of one, such as age classes, stand under each other."""
+    between = [flow for flow in model.flows if flow.source and flow.target]
+    moves = _moves(model.compartments, between)
+    within = [flow for flow in between if flow not in moves]
+    cells: dict[str, Cell] = {}
+    left = top = bottom = 0
+    for group in sorted(populations(model.compartments, within), key=lambda g: model.compartments.index(g[0])):
+        infects: dict[Pair, bool] = defaultdict(bool)
+        for flow in (flow for flow in within if flow.source in group):
+            infects[str(flow.source), str(flow.target)] |= flow.is_infection(model.infected)
+        found = _layered(group, list(infects))
+        found = _improved(found, infects) if len(group) <= _MOST_IMPROVED else found
+        (x0, *_, x1), (y0, *_, y1) = (sorted(axis * 2) for axis in zip(*found.values(), strict=True))
+        if left and (moves or left + x1 - x0 >= _SHELF):
+            left, top = 0, bottom
+        cells |= {name: (x - x0 + left, y - y0 + top) for name, (x, y) in found.items()}
+        left, bottom = left + x1 - x0 + 1, max(bottom, top + y1 - y0 + 1)
+    return cells
+
+
+def _moves(order: Sequence[str], flows: Sequence[Flow]) -> list[Flow]:
+    """The flows between copies: several with one rate, each the same number of compartments further on."""
+    alike: dict[tuple[sp.Expr, int], list[Flow]] = defaultdict(list)
+    for flow in flows:
+        alike[flow.rate / sp.Symbol(flow.source), order.index(flow.target) - order.index(flow.source)].append(flow)
+    moves = [flow for (_, offset), group in alike.items() if len(group) > 1 and abs(offset) > 1 for flow in group]
+    copies = {name: group for group in populations(order, [f for f in flows if f not in moves]) for name in group}
+    ends = [(copies[str(flow.source)], copies[str(flow.target)]) for flow in moves]
+    return moves if all(a != b and len(a) == len(b) for a, b in ends) else []
+
+
+def _layered(group: list[str], pairs: list[Pair]) -> dict[str, Cell]:
+    """Each compartment right of all that lead to it, but for the flows that close a cycle."""
+    order: list[str] = []
+    seen: set[str] = set()
+
+    def visit(name: str) -> None:
+        if name not in seen:
+            seen.add(name)
+            for target in reversed([b for a, b in pairs if a == name]):
+                visit(target)
+            order.insert(0, name)
+
+    for name in group:
+        visit(name)
+    cells: dict[str, Cell] = {}
+    for name in order:
+        feeders = [cells[a] for a, b in pairs if b == name and a in cells]
+        column, first = max((x + 1 for x, _ in feeders), default=0), min((y for _, y in feeders), default=0)
+        cells[name] = next(cell for row in itertools.count(first) if (cell := (column, row)) not in cells.values())
+    return {name: cells[name] for name in group}
+
+
+def _turn(a: Cell, b: Cell, c: Cell) -> int:
+    return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+
+
+def _cost(name: str, cells: Mapping[str, Cell], infects: Mapping[Pair, bool]) -> int:
+    """What is untidy around one compartment: long, backward and crossing arrows, and arrows through a box."""
+    total = 0
+    for (source, target), is_infection in infects.items():
+        a, b = cells[source], cells[target]
+        own = name in (source, target)
+        for c in cells.values() if own else [cells[name]]:
+            total += 60 * (_turn(a, b, c) == 0 and min(a, b) < c < max(a, b))
+        if own:
+            across, down = b[0] - a[0], b[1] - a[1]
+            total += 5 * across**2 + 4 * down**2 + (14 * (across <= 0) + 6 * abs(down)) * is_infection
+            total += (8 * (across < 0) + 5 * (across == 0) + (down < 0)) * ((target, source) not in infects)
+            for c, d in ((cells[x], cells[y]) for x, y in infects):
+                total += 40 * (_turn(a, b, c) * _turn(a, b, d) < 0 and _turn(c, d, a) * _turn(c, d, b) < 0)
+    return total
+
+
+def _improved(cells: dict[str, Cell], infects: Mapping[Pair, bool]) -> dict[str, Cell]:
+    """A seeded search that accepts ever smaller setbacks. It works in whole numbers, so every machine agrees."""
+    names, chance, steps = list(cells), random.Random(0), _TRIES * len(cells)
+    best, lowest, level = dict(cells), 0, 0
+    for step in range(steps if len(cells) > 2 else 0):
+        name = chance.choice(names)
+        x, y = cells[chance.choice(names)]
+        wanted = (x + chance.randint(-1, 1), y + chance.randint(-1, 1))
+        change, trial = 0, dict(cells)
+        for moved, cell in [(name, wanted), *((other, cells[name]) for other in names if cells[other] == wanted)]:
+            change -= _cost(moved, trial, infects)
+            trial[moved] = cell
+            change += _cost(moved, trial, infects)
+        if change <= chance.randint(0, 45 * (steps - step) // steps):
+            cells, level = trial, level + change
+            if level < lowest:
+                best, lowest = cells, level
+    return best
