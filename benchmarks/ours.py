@@ -7,7 +7,7 @@ import scipy.integrate  # noqa: F401  (imports are not timed)
 import sympy
 from timing import best_of, serve
 
-from symepi import Model, endemic, load, parse, r0, simulate, stratify, sweep, threshold
+from symepi import Model, SymepiError, endemic, load, parse, r0, simulate, stratify, sweep, threshold
 
 # SymPy imports some of its own modules on first use. The peers get the same start.
 sympy.Symbol("x") + sympy.Symbol("y")
@@ -83,8 +83,20 @@ def swept(_):
     return {"seconds": seconds, "answer": result.values[::1000].tolist(), "loaded": loaded}
 
 
+def past_a_limit(job):
+    def work():
+        try:
+            result = r0(parse(job["text"]))
+        except SymepiError as error:
+            return float("limit" in str(error))
+        return result.value if result.expr is None else 0.0
+
+    return timed(work)
+
+
 serve(
     {
+        "limit": past_a_limit,
         "r0": lambda job: timed(lambda: closed_form(parse(job["text"]))),
         "chain": chain,
         "ages": ages,

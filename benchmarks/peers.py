@@ -25,8 +25,20 @@ def pygom(job):
     from pygom.model.epi_analysis import R0
 
     def work():
-        equations = [Transition(origin=x, equation=rate, transition_type="ODE") for x, rate in job["equations"].items()]
-        return R0(SimulateOde(list(job["equations"]), list(job["values"]), ode=equations), job["infected"])
+        flows = [
+            Transition(origin=source, destination=target, equation=rate, transition_type="T")
+            for source, target, rate in job["flows"]
+            if source and target
+        ]
+        others = [
+            Transition(origin=source, equation=rate, transition_type="D")
+            if source
+            else Transition(destination=target, equation=rate, transition_type="B")
+            for source, target, rate in job["flows"]
+            if not (source and target)
+        ]
+        model = SimulateOde(list(job["equations"]), list(job["values"]), transition=flows, birth_death=others)
+        return R0(model, job["infected"])
 
     seconds, found = best_of(1, work)
     return {"seconds": seconds, "answer": max(valued(e, job) for e in (found if isinstance(found, list) else [found]))}

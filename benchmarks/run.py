@@ -6,6 +6,7 @@ PyPI into an environment of their own, on first use.
 """
 
 import argparse
+import compileall
 import json
 import math
 import os
@@ -15,6 +16,7 @@ import sys
 import tempfile
 import time
 import venv
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -42,15 +44,20 @@ def described(name):
     """A catalogue model for any tool. The names are made plain, since a peer may not take `lambda` or `I`."""
     model = se.load(name)
     plain = {s: type(s)(f"x_{s}") for s in (*model.states, *(p.symbol for p in model.parameters.values()))}
+
+    def written(expr):
+        return text(model.unfold(expr).xreplace(plain)).replace("^", "**")
+
     return {
         "text": catalogue_path(name).read_text("utf-8"),
-        "equations": {f"x_{x}": text(e.xreplace(plain)).replace("^", "**") for x, e in model.equations.items()},
+        "equations": {f"x_{x}": written(e) for x, e in model.equations.items()},
+        "flows": [(f.source and f"x_{f.source}", f.target and f"x_{f.target}", written(f.rate)) for f in model.flows],
         "infected": [f"x_{x}" for x in model.infected],
         "values": {f"x_{n}": p.value for n, p in model.parameters.items()},
     }
 
 
-def measure(python, script, case, job, expected, rel=1e-6):
+def measure(python, script, case, job, expected, rel=1e-6, floor=0):
     """The best result of the repeats, or why there is none."""
     best = None
     for _ in range(OPTIONS.repeat):
@@ -64,7 +71,7 @@ def measure(python, script, case, job, expected, rel=1e-6):
         if done.returncode:
             return "failed"
         result = json.loads(done.stdout.splitlines()[-1])
-        if expected is not None and not np.allclose(result["answer"], expected, rtol=rel, atol=0):
+        if expected is not None and not np.allclose(result["answer"], expected, rtol=rel, atol=floor):
             return "wrong answer"
         best = min(filter(None, (best, result)), key=lambda found: found["seconds"])
     return best
@@ -132,6 +139,32 @@ def age_classes():
         )
 
 
+def limits():
+    def toml(rate, more=""):
+        return f'compartments = ["S", "I"]\nflows = ["S -> I : {rate}*S*I", "I -> S : I"]\n{more}'
+
+    doubling = "".join(f'd{i + 1} = "(d{i} + a{i})*(d{i} + b{i})"\n' for i in range(60))
+    refused = {
+        "9^9^9^9": toml("9^9^9^9"),
+        "10,000 nested brackets": toml("(" * 10_000 + "b" + ")" * 10_000),
+        "a macro that calls itself": r"\newcommand{\x}{\x\x} \[ S' = -\x S I \\ I' = \x S I \]",
+        "definitions that double 60 times": toml("d60", f"[definitions]\n{doubling}"),
+    }
+    for name, source in refused.items():
+        result = ours("limit", {"text": source}, 1)
+        row(f"refusing {name} ({result['megabytes']} MB)", result)
+    n, random = 12, np.random.default_rng(0)
+    moves, betas = random.uniform(0.1, 1, (n, n)).round(3) * (1 - np.eye(n)), random.uniform(0.1, 1, n).round(3)
+    pairs = [(i, j) for i in range(n) for j in range(n) if i != j]
+    flows = [f"I{i} -> I{j} : m{i}_{j}*I{i}" for i, j in pairs] + ["-> S : 1", "S -> : S"]
+    flows += [flow for i in range(n) for flow in (f"S -> I{i} : b{i}*S*I{i}", f"I{i} -> : g*I{i}")]
+    values = [f"m{i}_{j} = {moves[i, j]}" for i, j in pairs] + [f"b{i} = {b}" for i, b in enumerate(betas)]
+    source = f"compartments = {['S', *(f'I{i}' for i in range(n))]}\nflows = {flows}\n[parameters]\ng = 0.2\n"
+    value = max(abs(np.linalg.eigvals(np.diag(betas) @ np.linalg.inv(np.diag(moves.sum(axis=1) + 0.2) - moves.T))))
+    result = ours("limit", {"text": source + "\n".join(values)}, value)
+    row(f"R0 in numbers, for a dense symbolic 12 x 12 block ({result['megabytes']} MB)", result)
+
+
 def endemic_states():
     for name, (state, value) in ENDEMIC.items():
         job = described(name) | {"state": state}
@@ -147,8 +180,8 @@ def simulation():
     job["start"] = [float(value) for value in se.load("chikungunya-age").start.values()]
     by_hand = peer("odeint", job, None)
     result, runner = (
-        ours("simulate", job, by_hand["answer"], rel=1e-4),
-        peer("roadrunner", job, by_hand["answer"], rel=1e-4),
+        ours("simulate", job, by_hand["answer"], floor=1e-7),
+        peer("roadrunner", job, by_hand["answer"], floor=1e-7),
     )
     row("a year of chikungunya-age", result, **{"hand-written odeint": by_hand, "libroadrunner": runner})
     if not isinstance(runner, str):
@@ -193,12 +226,16 @@ if __name__ == "__main__":
     parser.add_argument("--repeat", type=int, default=3)
     parser.add_argument("--slow", action="store_true", help="try pyr0compute on chikungunya-age too")
     OPTIONS = parser.parse_args()
+    warnings.simplefilter("ignore", se.SymepiWarning)
+    # An installed package is compiled already, and a checkout may not be.
+    compileall.compile_dir(Path(se.__file__).parent, quiet=1)
     ONE_THREAD = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     PEER_PYTHON = str(OPTIONS.peers / ("Scripts" if os.name == "nt" else "bin") / "python")
     if not OPTIONS.peers.exists():
         venv.create(OPTIONS.peers, with_pip=True)
         subprocess.run([PEER_PYTHON, "-m", "pip", "install", "--quiet", *PEERS], check=True)
     print("| work | symepi | the other tool (its time over symepi's) |\n| --- | --- | --- |")
-    for group in (reproduction_numbers, chains, endemic_states, simulation, million, start_up, inference, age_classes):
+    groups = (reproduction_numbers, chains, age_classes, endemic_states, simulation, million, start_up, inference)
+    for group in (*groups, limits):
         if OPTIONS.only in group.__name__:
             group()

@@ -53,6 +53,8 @@ class _Writer:
         self.outer: list[str] = []
         self.inner: list[str] = []
         self.uses = Counter(self._unsigned(arg) for node in nodes(*exprs) for arg in node.args)
+        # A quotient is written as a division, so each use of 1/x is a use of x.
+        self.uses.update({e.base: n - 1 for e, n in list(self.uses.items()) if e.is_Pow and e.exp == -1})
         self.guarded = 0
 
     def _unsigned(self, expr: sp.Basic) -> sp.Basic:

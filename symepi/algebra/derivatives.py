@@ -8,7 +8,7 @@ import sympy as sp
 from symepi.algebra.evaluate import NoValue, Point, to_float
 from symepi.algebra.printing import text
 from symepi.algebra.signs import Domain
-from symepi.algebra.trees import ONE, ZERO, is_negated, nodes
+from symepi.algebra.trees import ONE, ZERO, is_negated, multiplied, nodes
 
 Gradient = dict[sp.Symbol, sp.Expr]
 Tangent = tuple[sp.Expr, Gradient]
@@ -22,8 +22,11 @@ def _combined(terms: list[tuple[sp.Expr, Gradient]]) -> Gradient:
     sums = defaultdict(list)
     for weight, gradient in terms:
         for variable, slope in gradient.items():
-            sums[variable].append(slope if weight is ONE else sp.Mul(*sp.Mul.make_args(weight), slope))
-    return {variable: total for variable, found in sums.items() if (total := sp.Add(*found)) != 0}
+            sums[variable].append(
+                slope if weight is ONE else weight if slope is ONE else multiplied(*sp.Mul.make_args(weight), slope)
+            )
+    totals = {variable: sp.Add(*found) if found[1:] else found[0] for variable, found in sums.items()}
+    return {variable: total for variable, total in totals.items() if total is not ZERO}
 
 
 def partial(expr: sp.Expr, position: int) -> sp.Expr:
@@ -83,7 +86,7 @@ class Tangents:
             if len(zeros) > 1:
                 return ZERO, {}
             moving = [i for i in zeros or range(len(values)) if gradients[i]]
-            terms = [(sp.Mul(*values[:i], *values[i + 1 :]), gradients[i]) for i in moving]
+            terms = [(multiplied(*values[:i], *values[i + 1 :]), gradients[i]) for i in moving]
             return ZERO if zeros else expr if values == expr.args else sp.Mul(*values), _combined(terms)
         if expr.is_Add:
             return expr if values == expr.args else sp.Add(*values), _combined([(ONE, g) for g in gradients])

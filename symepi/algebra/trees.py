@@ -88,11 +88,20 @@ def _checked_depth(node: sp.Basic) -> int:
     return 1 + max(map(_checked_depth, node.args), default=0)
 
 
+def multiplied(*factors: sp.Expr) -> sp.Expr:
+    """`sp.Mul`, but quick for many products that differ only in a leading number, as those of a contact matrix do."""
+    if len(factors) > 1 and factors[0].is_Rational and factors[0] is not ZERO and factors[0] is not ONE:
+        others = sp.Mul.make_args(sp.Mul(*factors[1:]))
+        if all(f.is_Symbol or (f.is_Pow and symbols_in(f.base)) for f in others):
+            return sp.Mul(factors[0], *others, evaluate=False)
+    return sp.Mul(*factors)
+
+
 def applied(expr: sp.Basic, args: list[sp.Basic]) -> sp.Expr:
     """The same operation on other arguments. SymPy's slow search for the largest of several formulas is left out."""
     if isinstance(expr, sp.Max | sp.Min) and not all(arg.is_number for arg in args):
         return expr.func(*args, evaluate=False) if len(set(args)) > 1 else args[0]
-    return power(*args) if expr.is_Pow else expr.func(*args)
+    return power(*args) if expr.is_Pow else multiplied(*args) if expr.is_Mul else expr.func(*args)
 
 
 class Substitution:

@@ -334,4 +334,6 @@ class _Analysis:
             return say("Proved: this equilibrium is locally stable wherever it exists. {now}", now=now)
         if basis == "never":
             return say("Proved: this equilibrium is unstable wherever it exists. {now}", now=now)
+        if self.state.kind == "dfe":
+            return say("No general proof was found for the disease-free state. {now}", now=now)
         return say("No general proof was found for this equilibrium. {now}", now=now)

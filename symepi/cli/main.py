@@ -1,5 +1,6 @@
 """The entry point: runs one command, and turns errors into messages and exit statuses."""
 
+import copy
 import gc
 import os
 import sys
@@ -31,6 +32,15 @@ def _root(
     """The algebra of compartmental epidemic models. MODEL is a file, or a name from `symepi models`."""
 
 
+def _for(arguments: list[str]) -> typer.Typer:
+    """The program with only the command that is asked for, since Typer builds every command before it runs one."""
+    slim = copy.copy(app)
+    slim.registered_commands = [
+        c for c in app.registered_commands if c.name in arguments[:1]
+    ] or app.registered_commands
+    return slim
+
+
 def run(arguments: list[str]) -> int:
     """Run a command, and return its exit status."""
     seen: set[str] = set()
@@ -44,7 +54,7 @@ def run(arguments: list[str]) -> int:
         warnings.simplefilter("always", SymepiWarning)
         warnings.showwarning = show
         try:
-            app(arguments, prog_name="symepi")
+            _for(arguments)(arguments, prog_name="symepi")
         except SystemExit as stop:
             return stop.code if isinstance(stop.code, int) else 0
         except SymepiError as error:

@@ -29,9 +29,9 @@ def show(model: Any) -> Any:
 
 
 @command("convert", prints=False)
-def convert(model: Any, output: Output) -> None:
+def convert(model: Any, output: Output) -> Path:
     """Write the model as .toml, .tex, .txt or SBML .xml."""
-    print(f"wrote {se.convert(model, output)}")
+    return se.convert(model, output)
 
 
 def _claims(entries: list[str]) -> list[str | Path]:
@@ -60,10 +60,9 @@ def report(
     fragment: Annotated[bool, typer.Option("--fragment", help="Write LaTeX to \\input.")] = False,
     prefix: Annotated[str, typer.Option(help="What a fragment's labels and macros start with.")] = "model",
     lang: Lang = "en",
-) -> None:
+) -> Path:
     """Write the derivation as .tex, .pdf, .html or .md."""
     results: list[object] = [se.compare(model, until=until)] if scenarios else []
     results += [se.check(model, _claims(claims))] if claims else []
     chosen = {"thresholds": names(threshold), "sections": names(sections)}
-    path = se.report(model, output, **chosen, results=results, until=until, lang=lang, fragment=fragment, prefix=prefix)
-    print(f"wrote {path}")
+    return se.report(model, output, **chosen, results=results, until=until, lang=lang, fragment=fragment, prefix=prefix)

@@ -67,7 +67,7 @@ def periodic_r0(model: Any, period: float | None = None) -> Any:
     return se.periodic_r0(model, period)
 
 
-@command("sweep")
+@command("sweep", has_bar=True)
 def sweep(
     model: Any,
     vary: Annotated[list[str], typer.Option(metavar="NAME=LOW:HIGH")],

@@ -4,12 +4,14 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import symepi as se
+from symepi.cli.progress import clear_line, working
 from symepi.errors import SymepiError, quoted
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -22,6 +24,7 @@ Lang = Annotated[str, typer.Option(help="The language: en or fr.")]
 
 def complain(message: str) -> None:
     """Write to standard error, with no character that a terminal would act on."""
+    clear_line()
     print("".join(c if c.isprintable() or c == "\n" else "?" for c in message), file=sys.stderr)
 
 
@@ -116,20 +119,28 @@ def _parameters(function: Command) -> list[inspect.Parameter]:
     return [p.replace(kind=p.KEYWORD_ONLY) for p in inspect.signature(function).parameters.values()]
 
 
-def command(name: str, *, prints: bool = True, renewal: bool = False) -> Callable[[Command], Command]:
-    """Register a function of a model as a command, with the options that load the model and print the result."""
+def command(
+    name: str, *, prints: bool = True, renewal: bool = False, has_bar: bool = False
+) -> Callable[[Command], Command]:
+    """Register a function of a model as a command, with the options that load the model and print the result.
+
+    Unless it `prints`, the function returns the path that it wrote. One that `has_bar` shows its own progress.
+    """
 
     def register(function: Command) -> Command:
         loading, own, printing = _parameters(open_model), _parameters(function)[1:], _parameters(emit)[1:] * prints
 
         @functools.wraps(function)
         def run(**given: Any) -> None:
-            model = open_model(**{p.name: given[p.name] for p in loading})
-            if not renewal and not isinstance(model, se.Model):
-                raise SymepiError(f"{given['model']} is a renewal model. Use symepi show, renewal or report.")
-            result = function(model, **{p.name: given[p.name] for p in own})
+            with nullcontext() if has_bar else working(name):
+                model = open_model(**{p.name: given[p.name] for p in loading})
+                if not renewal and not isinstance(model, se.Model):
+                    raise SymepiError(f"{given['model']} is a renewal model. Use symepi show, renewal or report.")
+                result = function(model, **{p.name: given[p.name] for p in own})
             if prints:
                 emit(result, **{p.name: given[p.name] for p in printing})
+            else:
+                print(f"wrote {result}")
 
         signature = [loading[0], *own, *loading[1:], *printing]
         run.__signature__ = inspect.Signature(signature)  # type: ignore[attr-defined]

@@ -200,7 +200,7 @@ class Model(Displayed):
         """What looks like a mistake in the model."""
         return self._dynamics.warnings
 
-    @property
+    @cached_property
     def is_time_dependent(self) -> bool:
         """Whether the equations hold t, a parameter has a schedule, or there are events."""
         return self._dynamics.holds_time or bool(self.events) or any(p.schedule for p in self.parameters.values())

@@ -10,7 +10,7 @@ import sympy as sp
 from symepi import limits
 from symepi.algebra.grammar import parse_expression, parse_name
 from symepi.algebra.terms import collect, separate, split
-from symepi.algebra.trees import Substitution, nodes, symbols_in
+from symepi.algebra.trees import Substitution, multiplied, nodes, symbols_in
 from symepi.errors import SymepiError, TooLarge, at, listing, quoted, suggestion
 from symepi.model.flow import Flow
 from symepi.model.mixing import contact_matrix
@@ -236,7 +236,7 @@ class Stratification:
         if matrix is None:
             return dict.fromkeys(self.groups, self.overall(shape))
         pressures = [self.within[group](shape) for group in self.groups]
-        rows = [sp.Add(*(entry * pressure for entry, pressure in zip(row, pressures, strict=True))) for row in matrix]
+        rows = [sp.Add(*map(multiplied, row, pressures)) for row in matrix]
         return {
             g: self.define(row, f"lambda_{g}", f"phi_{g}") if row.is_Add else row
             for g, row in zip(self.groups, rows, strict=True)

@@ -79,6 +79,11 @@ def equations_of(model: Model, extra: Mapping[sp.Symbol, sp.Expr] | None = None)
 
 def stored_values(model: Model) -> Values:
     """The parameters that have a value, as floats."""
+    return dict(_floats(model))
+
+
+@lru_cache(maxsize=16)
+def _floats(model: Model) -> Values:
     return {p.symbol: p.value for p in model.parameters.values() if p.value is not None}
 
 
@@ -91,7 +96,7 @@ def knots(schedule: Schedule) -> tuple[Array, Array]:
 def scheduled(model: Model, equations: Equations, time: float) -> Values:
     """The scheduled parameters on the stretch around a time: a constant, or a line's value at 0 and its slope."""
     found = {}
-    for parameter in model.parameters.values():
+    for parameter in model.parameters.values() if model.is_time_dependent else ():
         if (schedule := parameter.schedule) is not None:
             times, values = knots(schedule)
             local = time if schedule.period is None else time % float(schedule.period)

@@ -12,6 +12,7 @@ from symepi.algebra.compiled import compile_function
 from symepi.algebra.evaluate import Point, to_float
 from symepi.algebra.grammar import parse_expression
 from symepi.algebra.parts import written_out
+from symepi.algebra.signs import Domain
 from symepi.algebra.trees import by_name, nodes, substitute, symbols_in
 from symepi.analysis.baseline import baseline
 from symepi.analysis.crossing import Dial
@@ -24,7 +25,8 @@ from symepi.model.model import Model
 from symepi.numerics.compile import Array
 from symepi.numerics.simulate import Trajectory, counted, observable, simulate
 
-_CHUNK = 16_384
+_CHUNK = 16_000
+"""Arrays of this length stay in the cache, and are just too small for the C library to map each afresh."""
 """Arrays this long stay in the processor's cache."""
 
 
@@ -114,9 +116,12 @@ class Outcome:
             return None
         whole = {symbol: _shortest(f) for symbol, f in found.items()}
         conditions = [written_out(condition, f.where) for f in found.values() for condition in f.conditions]
+        ranges = Domain({p.symbol: p.range for p in self.model.parameters.values()})
         # Where V is no M-matrix the formula turns negative, and is no longer R0.
         conditions += [
-            sp.Ge(whole[s], 0, evaluate=False) for s, derive in self.formulas.items() if derive is reproduction_number
+            sp.Ge(whole[s], 0, evaluate=False)
+            for s, derive in self.formulas.items()
+            if derive is reproduction_number and ranges.sign(whole[s]) != 1
         ]
         exprs = (substitute(self.expr, whole), *conditions)
         symbols = tuple(by_name(frozenset().union(*map(symbols_in, exprs))))

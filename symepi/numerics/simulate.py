@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from os import PathLike
 from typing import Any
 
@@ -158,6 +158,13 @@ def initial_state(model: Model) -> Array:
     return np.array([to_float(point(expr)) for expr in model.start.values()])
 
 
+@lru_cache(maxsize=16)
+def _checked_start(model: Model) -> tuple[float, ...]:
+    events = (expr for event in model.events for expr in event.expressions())
+    model.require_values((*model.equations.values(), *events), "to simulate")
+    return tuple(initial_state(model))
+
+
 def output_times(until: Any, times: Any) -> Array:
     """The times that were asked for, checked."""
     if (until is None) == (times is None):
@@ -195,10 +202,7 @@ def simulate(
         atol is not None and not (np.size(atol) in (1, len(model.states)) and np.min(atol) > 0)
     ):
         raise SymepiError("rtol must be from 1e-13 to 1, and atol positive: one number, or one for each compartment.")
-    model.require_values(
-        (*model.equations.values(), *(e for event in model.events for e in event.expressions())), "to simulate"
-    )
-    start, grid = initial_state(model), wanted if wanted[0] == 0 else np.append(0.0, wanted)
+    start, grid = np.array(_checked_start(model)), wanted if wanted[0] == 0 else np.append(0.0, wanted)
     absolute = default_atol(start, rtol) if atol is None else np.full(start.shape, atol, dtype=float)
     with at(model.place()):
         for follow in (atol is None, atol is not None):
@@ -218,7 +222,7 @@ def simulate(
             name=state,
             time=float(grid[np.argmax(column < 0)]),
         )
-        for state, column in zip(model.states, solution.states.T, strict=True)
+        for state, column in (zip(model.states, solution.states.T, strict=True) if solution.states.min() < 0 else ())
         if (column < 0).any()
     ]
     warn(warnings)

@@ -21,6 +21,9 @@ _STYLE = """<style>
 .symepi .display { overflow-x: auto; overflow-y: hidden; text-align: center; }
 .symepi .display td { padding: 0.3em 0.1em; white-space: nowrap; }
 .symepi .display td.left { text-align: right; }
+.symepi math { font-size: 1.1em; }
+.symepi td > math { math-style: normal; }
+.symepi svg math { font-size: 1em; }
 .symepi figure { margin: 1em 0; text-align: center; }
 .symepi svg { max-width: 100%; height: auto; }
 </style>"""

@@ -64,7 +64,7 @@ def disease_free(state: "DiseaseFree", document: Document) -> None:
         document.text(say("The other disease-free states are:"))
         names = [name for name in state if any(other[name].compact != 0 for other in (state, *state.others))]
         document.table(
-            [say("Compartment"), *range(2, len(state.others) + 2)],
+            [say("Compartment"), *(say("State {number}", number=i) for i in range(2, len(state.others) + 2))],
             [(sp.Symbol(n), *(o[n].expr if o[n].value is None else o[n].value for o in state.others)) for n in names],
         )
 

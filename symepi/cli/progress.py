@@ -1,0 +1,42 @@
+"""A line in the terminal that shows a long command to be at work."""
+
+import contextlib
+import sys
+import threading
+import time
+from collections.abc import Iterator
+
+_QUIET_SECONDS = 2.0
+_WIDTH = 60
+
+
+def clear_line() -> None:
+    """Wipe the line, so that a message can take its place."""
+    if sys.stderr.isatty():
+        print(f"\r{' ' * _WIDTH}\r", end="", file=sys.stderr, flush=True)
+
+
+@contextlib.contextmanager
+def working(command: str) -> Iterator[None]:
+    """Count the seconds, once the work has taken a few, and only in a terminal."""
+    done, start = threading.Event(), time.monotonic()
+
+    def count() -> None:
+        pause = _QUIET_SECONDS
+        while not done.wait(pause):
+            line = f"{command}: working, {time.monotonic() - start:.0f} s (Ctrl-C stops)"
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+            pause = 0.5
+        if pause != _QUIET_SECONDS:
+            clear_line()
+
+    if not sys.stderr.isatty():
+        yield
+        return
+    counter = threading.Thread(target=count, daemon=True)
+    counter.start()
+    try:
+        yield
+    finally:
+        done.set()
+        counter.join()
