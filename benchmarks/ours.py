@@ -63,8 +63,11 @@ def a_year(job):
     def run(model):
         return simulate(model, times=np.arange(366.0), rtol=job["rtol"], atol=job["atol"]).states[-1].tolist()
 
-    loaded, _ = best_of(1, lambda: run(parse(job["text"])))
-    model = parse(job["text"])
+    def from_text():
+        run(model := parse(job["text"]))
+        return model
+
+    loaded, model = best_of(1, from_text)
     seconds, answer = best_of(20, lambda: run(model))
     return {"seconds": seconds, "answer": answer, "loaded": loaded}
 

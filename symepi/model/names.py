@@ -1,6 +1,6 @@
 """A mapping by name that cannot be changed."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -32,6 +32,12 @@ class Names(Mapping[str, Value]):
     def get(self, key: Any, default: Any = None) -> Any:
         """The entry, or the default."""
         return self._items.get(getattr(key, "name", key), default)
+
+    def items(self) -> ItemsView[str, Value]:
+        return self._items.items()
+
+    def values(self) -> ValuesView[Value]:
+        return self._items.values()
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._items)

@@ -75,6 +75,7 @@ class Integration:
         self.switches = (
             switches((*self.equations.exprs, *self.triggers), self.equations.states) if model.is_time_dependent else ()
         )
+        self.holds_time = model.is_time_dependent and any(TIME in symbols_in(e) for e in model.equations.values())
         self.fired: list[tuple[float, int]] = []
 
     def run(self, start: Array, times: Array) -> Solution:
@@ -155,7 +156,7 @@ class Integration:
             plain, margin = rates, 1e-11 * (stop - start) + 1e-13 * abs(stop)
             rates = lambda y, t: plain(y, min(max(t, start + margin), stop - margin))  # noqa: E731
         rates, (rtol, atol) = scaling.rates(rates), scaling.tolerances(self.rtol, self.atol)
-        longest = (stop - start) / 200 if any(TIME in symbols_in(e) for e in self.model.equations.values()) else 0.0
+        longest = (stop - start) / 200 if self.holds_time else 0.0
         if stop - start <= 1e-11 * abs(stop):
             self.now = stop
             return np.tile(state, (len(inside), 1)), state

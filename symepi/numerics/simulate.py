@@ -180,6 +180,14 @@ def output_times(until: Any, times: Any) -> Array:
     return found
 
 
+def _without_noise(states: Array, rtol: float, atol: Array) -> dict[int, int]:
+    """Set to 0 what is negative only within the tolerances. Returns the first negative row of each other column."""
+    if states.min() >= 0:
+        return {}
+    states[(states < 0) & (states >= -1e3 * atol - 10 * rtol * np.abs(states).max(axis=0))] = 0.0
+    return {int(i): int(np.argmax(states[:, i] < 0)) for i in np.flatnonzero(states.min(axis=0) < 0)}
+
+
 def simulate(
     model: Model,
     until: float | None = None,
@@ -212,18 +220,15 @@ def simulate(
                 if follow != (atol is None):
                     raise
                 continue
-            noise = 1e3 * absolute + 10 * rtol * np.abs(solution.states).max(axis=0)
-            if follow or not (solution.states < -noise).any():
+            if not (negative := _without_noise(solution.states, rtol, absolute)) or follow:
                 break
-    solution.states[(solution.states < 0) & (solution.states >= -noise)] = 0.0
     warnings = [
         say(
             "{name} turns negative by t = {time}: a flow goes on when it is empty.",
-            name=state,
-            time=float(grid[np.argmax(column < 0)]),
+            name=model.states[i],
+            time=float(grid[row]),
         )
-        for state, column in (zip(model.states, solution.states.T, strict=True) if solution.states.min() < 0 else ())
-        if (column < 0).any()
+        for i, row in negative.items()
     ]
     warn(warnings)
     return Trajectory(model, wanted, tuple(warnings), solution, grid, (rtol, absolute, follow))
