@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-from symepi.checking.claims import Claim, ClaimReader, claims_in_document
+from symepi.checking.claims import Claim, ClaimReader
+from symepi.checking.documents import claims_in_document
 from symepi.checking.judge import Judge, Verdict
 from symepi.errors import SymepiError, SymepiWarning
 from symepi.model.model import Model

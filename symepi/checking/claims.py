@@ -9,11 +9,9 @@ import sympy as sp
 
 from symepi.algebra.grammar import NAME, parse_expression, parse_name
 from symepi.algebra.parts import written_out
-from symepi.algebra.trees import by_name, check_growth, substitute, symbols_in
+from symepi.algebra.trees import check_growth, substitute, symbols_in
 from symepi.errors import Place, SymepiError, at, quoted
-from symepi.model.definitions import in_order
 from symepi.model.model import Model
-from symepi.reading.typed.document import Typed
 from symepi.reading.typed.statements import Statement, mark_matrices, plain_signs, split_outside
 from symepi.reading.typed.symbols import VARIANTS, Vocabulary
 from symepi.reading.typed.translate import Reader, translate
@@ -30,6 +28,12 @@ _BARE = {
     "V": "V",
     "K": "K",
 }
+_MARKED = re.compile(rf"({NAME})\^(\*\*?|\{{\*\*?\}}|0(?![\w.])|\{{0\}})")
+_RECOVERED = re.compile(r"(?<![\w\\^_{])R\^(?:0(?![\w.])|\{0\})")
+_INVERSE = r"V\^\{?\(?-1\)?\}?"
+_MATRICES = {"V^-1": _INVERSE, "K": rf"F(\*|\\cdot|\\times)?{_INVERSE}"}
+_R0 = r"\{?(?:\\(?:mathcal|mathscr|mathfrak|mathbb)\{?R\}?|R|\\Re)_?\{?0\}?\}?"
+_INDEX = r"(?:\\(?:Upsilon|Gamma|Pi|gamma|chi|zeta)|[SZ])(?:\^(?P<a>\{R0\}|R0))?_(?P<name>.+?)(?(a)|\^(?:\{R0\}|R0))"
 _DECIMAL = r"-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?"
 _FORMS = (
     "R0, growth_rate, threshold(p), sensitivity(p), dfe(S), endemic(I), F, V, K, jacobian, charpoly(dfe, "
@@ -55,6 +59,14 @@ class Claim:
     decimal: str | None = None
     """The right side as typed, if it is a bare number."""
     changes: dict[str, str] = field(default_factory=dict)
+
+
+def _as_typed(text: str) -> str:
+    """A claim with its marked matrices as nested lists."""
+    if match := re.search(r"\\matrix\{(.*)\}", text):
+        rows = [", ".join(map(str.strip, row.split(r"\colsep"))) for row in match[1].split(r"\rowsep") if row.strip()]
+        return f"{text[: match.start()]}[[{'], ['.join(rows)}]]{text[match.end() :]}"
+    return text
 
 
 class ClaimReader:
@@ -85,10 +97,15 @@ class ClaimReader:
             return marker("endemic" if mark == "star" else "dfe", self.resolve(stem))
         return sp.Symbol(name)
 
+    def _apart_from_r0(self, text: str) -> str:
+        """R^0 is the compartment R without disease, though as a name it would be spelt like R0."""
+        return _RECOVERED.sub(" dfe(R) ", text).strip() if "R" in self.model.compartments else text
+
     def expression(self, text: str) -> sp.Expr:
+        text = self._apart_from_r0(text)
         functions = {kind: lambda x, kind=kind: marker(kind, self.resolve(str(x))) for kind in ("dfe", "endemic")}
         try:
-            expr = parse_expression(re.sub(rf"({NAME})\^(?:\*|\{{\*\}})", r"endemic(\1)", text), functions)
+            expr = parse_expression(_MARKED.sub(self._at_equilibrium, text), functions)
             if (
                 not any(
                     self.resolve(s.name) == s and s.name not in self.names and s not in self.lets and "(" not in s.name
@@ -103,6 +120,13 @@ class ClaimReader:
         return self._resolved(
             parse_expression(translate(text, self.vocabulary, bool(re.search(r"\\|[_^]\{", text))), functions)
         )
+
+    def _at_equilibrium(self, match: re.Match[str]) -> str:
+        """S^* and S^0 as calls. Nobody raises a compartment to the power 0."""
+        name, mark = match[1], "star" if "*" in match[2] else "0"
+        if f"{name}_{mark}" in self.names:
+            return f"{name}_{mark}"
+        return f"endemic({name})" if mark == "star" else f"{name}_0"
 
     def _resolved(self, expr: sp.Expr) -> sp.Expr:
         return substitute(expr, {symbol: self.resolve(symbol.name) for symbol in symbols_in(expr)})
@@ -131,9 +155,17 @@ class ClaimReader:
 
     def subject(self, left: str, is_matrix: bool) -> tuple[str, tuple[str, ...]] | None:
         """What the left side is about."""
+        left = self._apart_from_r0(left)
         if (call := re.fullmatch(r"(\w+)\s*\((.*)\)", left)) and call[1] in _CALLED:
             return call[1], tuple(self.resolve(self.name(argument)).name for argument in call[2].split(","))
+        packed = re.sub(r"\s|\\[,;!]", "", re.sub(r"\\math(?:bf|cal)\s*\{([FV])\}", r"\1", left))
+        if kinds := [kind for kind, pattern in _MATRICES.items() if re.fullmatch(pattern, packed)]:
+            return (kinds[0], ()) if is_matrix else None
+        if re.fullmatch(rf"{_R0}\^\{{?2\}}?", packed):
+            return "R0 squared", ()
         try:
+            if index := re.fullmatch(_INDEX, re.sub(rf"(?<=\^){_R0}\}}?", "R0", packed)):
+                return "sensitivity", (self.resolve(self.name(index["name"])).name,)
             name = self.name(left)
         except SymepiError:
             return None
@@ -167,15 +199,20 @@ class ClaimReader:
             return None
         number = right.replace("{,}", ".").replace(",", ".")
         decimal = number if re.fullmatch(_DECIMAL, number) else None
-        return Claim(
-            text,
-            place,
-            *subject,
-            self.expression(decimal or right) if matrix is None else matrix,
-            self.lets,
-            decimal,
-            changes,
-        )
+        claimed = self.expression(decimal or right) if matrix is None else matrix
+        kind, arguments = subject
+        if kind == "R0 squared":
+            if decimal is not None:
+                raise SymepiError("give the number for R0 itself, not for its square.")
+            kind, claimed = "R0", sp.sqrt(claimed)
+        if kind in ("F", "V") and claimed.cols == 1 and (claimed.rows > 1 or self._holds_infected(claimed[0])):
+            kind = f"{kind} rates"
+        return Claim(_as_typed(text), place, kind, arguments, claimed, self.lets, decimal, changes)
+
+    def _holds_infected(self, expr: sp.Expr) -> bool:
+        """Whether it is a rate, as in the vectors from which F and V are derived."""
+        whole = self.model.unfold(written_out(expr, self.lets))
+        return any(symbol.name in self.model.infected for symbol in symbols_in(whole))
 
     def lines(self, text: str, file: str) -> Iterator[Claim]:
         """The claims of a text that has one a line. A matrix may run over several."""
@@ -204,64 +241,3 @@ class ClaimReader:
         if not claims or None in claims:
             raise SymepiError(f"this is not a claim. Start it with let, {_FORMS}, then =.")
         yield from filter(None, claims)
-
-
-def claims_in_document(model: Model, text: str, file: str) -> tuple[list[Claim], list[str]]:
-    """The claims that a document makes of its own model, and the ones that could not be read."""
-    typed, claims, unread = Typed(text, file), [], []
-    typed.vocabulary.states = set(model.compartments)
-    reader = ClaimReader(model, typed.vocabulary)
-    relations = [r for r in typed.defining if not r.arguments]
-    others = [
-        r for r in relations if r.name not in reader.names and reader.subject(r.statement.sides[0], False) is None
-    ]
-    found: dict[str, sp.Expr] = {}
-    for relation in others:
-        with suppress(SymepiError):
-            found.setdefault(relation.name, reader.expression(relation.rights[0]))
-    with suppress(SymepiError):
-        for name, expr in in_order(
-            {n: e for n, e in found.items() if sp.Symbol(n) not in symbols_in(e)}, "definition", lambda _: None
-        ).items():
-            reader.define(name, expr)
-    for statement in typed.statements:
-        left, *rights = statement.sides
-        for right in rights:
-            try:
-                claims += _of_statement(reader, statement, left, right)
-            except SymepiError as error:
-                if reader.subject(left, right.startswith(r"\matrix")) is not None:
-                    unread.append(f"{statement.place}: {quoted(statement.text)}: {error.message}")
-    return claims, unread
-
-
-def _of_statement(reader: ClaimReader, statement: Statement, left: str, right: str) -> list[Claim]:
-    states = reader.model.compartments
-    entries = split_outside(re.sub(r"^(\\left|\\[bB]ig+l?)?\s*\(|(\\right|\\[bB]ig+r?)?\s*\)$", "", right), r"(?<!\\),")
-    if len(entries) == len(states) > 1 and (
-        state := re.fullmatch(
-            r"(?:\\mathcal\s*)?\{?[EPX]\}?\s*[_^]\s*\{?(0|\*|1|\\ast|\\star|\\mathrm\{DFE\})\}?|DFE", left
-        )
-    ):
-        kind = "dfe" if state[1] in ("0", None, r"\mathrm{DFE}") else "endemic"
-        pairs = [
-            (name, entry.strip())
-            for name, entry in zip(states, entries, strict=True)
-            if reader.expression(entry) != marker(kind, name)
-        ]
-        return [
-            c
-            for name, entry in pairs
-            if (c := reader.claim(f"{kind}({name}) = {entry}", statement.place, f"{kind}({name})", entry, {}))
-        ]
-    claim = reader.claim(f"{left} = {right}", statement.place, left, right, {})
-    if claim is None or (claim.kind == "R0" and claim.decimal == "1"):
-        return []
-    strange = [
-        s
-        for s in by_name(symbols_in(claim.right))
-        if s.name in ("F", "V", "K") and s.name not in reader.model.parameters
-    ]
-    if claim.kind == "R0" and strange and re.search(r"\\rho\s*(\\left)?\(", right):
-        return []
-    return [claim]

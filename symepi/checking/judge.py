@@ -22,12 +22,23 @@ from symepi.analysis.system import freeze
 from symepi.checking.claims import Claim, marker
 from symepi.checking.identity import Comparer, Setting
 from symepi.checking.slips import find_slip
-from symepi.checking.truths import Truth, matrices, other_splits, shared_markers, truths
+from symepi.checking.truths import (
+    SPLIT_KINDS,
+    Truth,
+    implied_sizes,
+    matrices,
+    other_splits,
+    reordered,
+    shared_markers,
+    truths,
+)
 from symepi.errors import SymepiError, at, quoted, suggestion
 from symepi.model.model import Model
 from symepi.model.presentation import Displayed
 from symepi.model.sentence import say
 
+_GENERAL = ("jacobian", "charpoly", "eigenvalue", "F rates", "V rates")
+"""The kinds of claim in which a compartment is a variable, unless an equilibrium is named."""
 Status = Literal["correct", "wrong", "equivalent", "undecided"]
 
 
@@ -106,7 +117,7 @@ class Judge:
         """A typed expression in the model's parameters. In a quantity of an equilibrium, S means its value there."""
         markers = {**self.shared, **truth.markers}
         whole = self.model.unfold(written_out(expr, self.claim.lets))
-        general = self.claim.kind in ("jacobian", "charpoly", "eigenvalue") and not self.claim.arguments
+        general = self.claim.kind in _GENERAL and not self.claim.arguments
         if not general and not symbols_in(whole).isdisjoint(self.model.states):
             where = "endemic" if "endemic" in (self.claim.kind, *self.claim.arguments[:1]) else "dfe"
             markers |= shared_markers(self.model, {"dfe"})
@@ -170,7 +181,28 @@ class Judge:
             with suppress(SymepiError):
                 if (proved := self.agrees(truth)) is not None:
                     return self.rule("equivalent", words, expected=self.expected(found[0]), proved=proved)
-        return self.wrong(found)
+        return self.at_a_size(found) or self.wrong(found)
+
+    def at_a_size(self, found: list[Truth]) -> Verdict | None:
+        """The verdict on a claim that is right once the size of a closed population is taken for granted."""
+        fixed = self.fixed
+        for sizes, is_stated in implied_sizes(self.model):
+            if self.held.isdisjoint(sizes):
+                self.fixed = {s: substitute(e, sizes) for s, e in fixed.items() if s not in sizes} | sizes
+                truth, proved = next(((t, p) for t in found if (p := self.agrees(t)) is not None), (None, None))
+                self.fixed = fixed
+                if truth is not None:
+                    stated = tuple(sp.Eq(level, size, evaluate=False) for level, size in sizes.items())
+                    if is_stated:
+                        words = say(
+                            "It takes the size of the population to be {sizes}, as the incidence implies.", sizes=stated
+                        )
+                        return self.rule("correct", words, expected=self.expected(truth), proved=bool(proved))
+                    words = say(
+                        "It is right only if {sizes}, as for proportions. The model does not say so.", sizes=stated
+                    )
+                    return self.rule("undecided", words, expected=self.expected(truth))
+        return None
 
     def expected(self, truth: Truth) -> Any:
         if self.claim.kind == "eigenvalue" or truth.setting.equation is not None or truth.expr is None:
@@ -180,8 +212,11 @@ class Judge:
     def conventions(self, truth: Truth) -> Iterator[tuple[str, Truth]]:
         """Other conventions with the same threshold."""
         kind, expr = self.claim.kind, truth.expr
-        if kind == "V" and expr is not None:
+        if kind in ("V", "V rates") and expr is not None:
             yield say("It is -V, the sign convention in which the next-generation matrix is -F V^-1."), Truth(-expr)
+        if expr is not None and expr.is_Matrix and self.claim.right.is_Matrix:
+            names = self.model.infected if kind in SPLIT_KINDS else self.model.compartments
+            yield from reordered(names, expr, self.claim.right)
         if kind == "R0" and expr is not None:
             yield (
                 say("It is the square of R0, which counts two generations as one, as from host to host."),
@@ -199,7 +234,7 @@ class Judge:
             ]
             if any(a is None or b is None or (a >= 0 and (a > 1) != (b > 1)) for a, b in sides):
                 return
-        for words, other in other_splits(self.model) if kind in ("R0", "F", "V", "K") else ():
+        for words, other in other_splits(self.model) if kind in ("R0", *SPLIT_KINDS) else ():
             with suppress(SymepiError):
                 if kind != "R0":
                     yield from ((words, Truth(matrix)) for matrix in matrices(other, kind))

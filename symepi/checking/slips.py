@@ -55,6 +55,14 @@ def find_slip(
     if claim != 0 and fits(1 / claim):
         return say("Yours is the reciprocal of the true value.")
     ratio = refolded(tidy(claim / truth), names) if truth != 0 and claim != 0 else None
+    if ratio is not None and size(ratio) > 2 and any(f.is_Pow and f.exp is sp.S.Half for f in sp.Mul.make_args(claim)):
+        square = refolded(tidy(claim**2 / truth**2), names)
+        if size(square) <= 2 and fits(claim / sp.sqrt(read(square))):
+            return (
+                say("Under the root, yours has a factor {factor} too many.", factor=square)
+                if sp.fraction(square)[0] != 1
+                else say("Under the root, yours lacks a factor {factor}.", factor=1 / square)
+            )
     for symbol, power in itertools.product(names, (1, -1)):
         ratio = (
             symbol**power if ratio is not None and size(ratio) > 1 and fits(claim / names[symbol] ** power) else ratio

@@ -33,7 +33,7 @@ Let $k = \gamma + \mu$. The state $E_0 = (\Lambda/\mu, 0)$ is stable if $\mathca
         ("R0 = beta*sigma/(k_1*k_2)", "wrong", "right at the stored values"),
         ("R0 = beta*Lambda*sigma/(mu*k_1*(gamma - mu))", "wrong", "wrong sign"),
         ("R0 = beta*Lambda*sigma/(mu*k_1*(gamma + sigma))", "wrong", "sigma should be mu"),
-        ("R0 = beta*Lambda*sigma/(mu*k_1*gamma)", "wrong", "gamma should be k_2"),
+        ("R0 = beta*Lambda*sigma/(mu*k_1*gamma)", "wrong", "mu is missing"),
         ("R0 = beta/gama", "wrong", "no gama. Did you mean gamma"),
         (f"R0 = sqrt({TRUE})", "equivalent", "square root"),
         ("R0 = 2.78", "correct", "2.7778"),
@@ -101,3 +101,54 @@ def test_a_claims_file_in_another_encoding(tmp_path):
 def test_a_line_that_is_no_claim_is_an_error_with_its_number():
     with pytest.raises(se.SymepiError, match=r":2: .*not a claim"):
         se.check(SEIR, "R0 = 1\nwhatever = 2")
+
+
+@pytest.mark.parametrize(
+    ("claim", "status"),
+    [
+        ("R0 = beta*sigma*S^0/(k_1*k_2)", "correct"),
+        ("R^0 = 0", "correct"),
+        (r"S^0 = \frac{\Lambda}{\mu} - R^0", "correct"),
+        (r"\mathcal{R}_0^2 = (" + TRUE + ")^2", "correct"),
+        (r"\Upsilon^{\mathcal{R}_0}_{\gamma} = -\gamma/k_2", "correct"),
+        (r"\Gamma_{\gamma}^{R_0} = \gamma/k_2", "wrong"),
+        ("V^-1 = [[1/k_1, 0], [sigma/(k_1*k_2), 1/k_2]]", "correct"),
+        ("V^-1 = [[1/k_1, 0], [-sigma/(k_1*k_2), 1/k_2]]", "wrong"),
+        (f"F V^{{-1}} = [[{TRUE}, beta*S^0/k_2], [0, 0]]", "correct"),
+        ("F = [[beta*S*I], [0]]", "correct"),
+        ("V = [[k_1*E], [k_2*I - sigma*E]]", "correct"),
+        ("V = [[k_1*E], [k_2*I + sigma*E]]", "wrong"),
+        ("V = [[k_2, -sigma], [0, k_1]]", "equivalent"),
+    ],
+)
+def test_what_papers_state_on_the_way_to_r0(claim, status):
+    assert [verdict.status for verdict in se.check(SEIR, LETS + claim)] == [status]
+
+
+def test_labels_and_initial_values_in_a_paper_are_no_claims(tmp_path):
+    (tmp_path / "p.tex").write_text(
+        r"""\[ S' = b - \beta S I - b S \\ I' = \beta S I - (\gamma + b) I \\ R' = \gamma I - b R \]
+        From $S_0 = 0.9$, $I_0 = 0.1$ and $R_0 = 0$, it tends to $E_0 = (S^0, I^0, R^0) = (1, 0, 0)$."""
+    )
+    assert [verdict.status for verdict in se.check(se.load(tmp_path / "p.tex"))] == ["correct"] * 3
+
+
+@pytest.mark.parametrize(
+    ("incidence", "more", "status"),
+    [
+        ("beta*S*I/N", {}, "correct"),
+        ("beta*S*I", {}, "undecided"),
+        ("beta*S*I/T", {}, "wrong"),
+        ("beta*S*I", {"initial": {"S": 99, "I": 1}}, "wrong"),
+        ("beta*S*I/N", {"initial": {"S": 99, "I": 1}, "parameters": {"N": 100}}, "correct"),
+        ("beta*S*I/N", {"initial": {"S": 99, "I": 1}, "parameters": {"N": 500}}, "wrong"),
+    ],
+)
+def test_a_closed_population_whose_size_is_taken_for_granted(incidence, more, status):
+    model = model_of(f"S -> I : {incidence}; I -> R : gamma*I", **more)
+    assert se.check(model, "R0 = beta/gamma")[0].status == status
+
+
+def test_a_factor_under_a_root_is_named():
+    model = model_of("-> X : a*Y [infection]; -> Y : b*X [infection]; X -> : g*X; Y -> : m*Y", infected=["X", "Y"])
+    assert "Under the root, yours has a factor m too many" in se.check(model, "R0 = sqrt(a*b/g)")[0].explanation

@@ -146,3 +146,50 @@ def test_damaged_files_end_in_a_model_or_an_error_of_ours(tmp_path, form):
         except se.SymepiError:
             outcomes.add(se.SymepiError)
     assert outcomes == {se.Model, se.SymepiError}
+
+
+SIR = {"S": "-beta*S*I", "I": "beta*S*I - gamma*I"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\[ \dot S = -\beta S I \\ {\dot I} = \beta S I - \gamma I \]",
+        r"\[ \overset{.}{S} = -\beta S I \\ D_t I = \upbeta S I - \gamma I && \text{(infected)} \]",
+        r"\[ {dS \over dt} = -{\beta S I \over 1} \\ \displaystyle{\frac{d[I]}{dt}} = \beta [S][I] - \gamma [I] \]",
+        r"\begin{empheq}[left=\empheqlbrace]{align} S' &= -\textcolor{red}{\beta} SI \\ I' &= \beta SI - \gamma I"
+        r"\end{empheq}",
+        "Ṡ = −βSI\nİ = βSI − γI",
+        "dSdt = -beta*S*I\ndIdt = beta*S*I - gamma*I",
+        "dS <- -beta*S*I\ndI <- beta*S*I - gamma*I",
+        "dS/dt = -beta.S.I\ndI/dt = beta.S.I - gamma.I    (infected)",
+    ],
+)
+def test_ways_to_write_one_system(text):
+    equations = {state.name: rate for state, rate in se.parse(text).equations.items()}
+    assert list(equations) == list(SIR) and all(same(equations[name], SIR[name]) for name in SIR)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\[ T' = s - kVT \\ \frac{dT^*}{dt} = kVT - \delta T^* \\ V' = p T^* - cV \]",
+        "dT/dt = s - k*V*T\ndT*/dt = k*V*T - delta*T*\ndV/dt = p*T* - c*V",
+    ],
+)
+def test_a_star_that_ends_a_line_is_no_product(text):
+    assert same(se.parse(text).equations[sp.Symbol("T_star")], "k*V*T - delta*T_star")
+
+
+@pytest.mark.parametrize(
+    ("middle", "message"),
+    [
+        (r"I' = \beta SI - \gamma I", "run together"),
+        (r"\\ \frac{dI}{dt} \beta SI - \gamma I", "derivative stands on its right"),
+        (r"\\ \frac{dI}{t} = \beta SI - \gamma I", "left side"),
+        (r"\\ \frac{I}{dt} = \beta SI - \gamma I", "left side"),
+    ],
+)
+def test_no_equation_drops_out_silently(middle, message):
+    with pytest.raises(se.SymepiError, match=message):
+        se.parse(rf"\[ S' = -\beta SI {middle} \\ R' = \gamma I \]")

@@ -9,7 +9,7 @@ import sympy as sp
 
 from symepi.algebra.grammar import Function, parse_expression
 from symepi.algebra.trees import by_name, substitute, symbols_in
-from symepi.errors import Place, SymepiError, at, listing, quoted
+from symepi.errors import Place, SymepiError, at, listing, quoted, warn
 from symepi.model.model import Model
 from symepi.reading.typed.relations import Relation, relations
 from symepi.reading.typed.statements import Statement, statements
@@ -19,6 +19,8 @@ from symepi.reading.typed.translate import translate
 _NEAR = 25
 """A formula for a parameter counts as its definition only within this many lines of the system."""
 _PI = sp.Symbol("pi")
+_BESIDE = 6
+"""An equation that cannot be read gets a warning within this many lines of the system."""
 System = list[Relation]
 
 
@@ -51,6 +53,7 @@ class Typed:
             for side in sides
         )
         self.vocabulary.explicit = not implicit and any("*" in side for side in sides)
+        self.skipped: list[str] = []
         self._opening: list[str] = []
 
     def expression(self, relation: Relation, side: int = -1) -> sp.Expr:
@@ -117,8 +120,8 @@ class Typed:
         found = self.systems()
         if not found:
             for relation in self.relations:
-                if relation.kind == "refused":
-                    raise SymepiError(f"{quoted(relation.statement.text)}: {relation.name}", relation.statement.place)
+                if relation.kind in ("refused", "unread"):
+                    raise SymepiError(relation.fault, relation.statement.place)
             raise SymepiError("no differential equation, such as dS/dt = ..., was found.", Place(self.file))
         labels = [[label for relation in system for label in relation.statement.labels] for system in found]
         picked = [s for n, s in enumerate(found) if choice is None or str(choice) in (str(n + 1), *labels[n])]
@@ -131,15 +134,34 @@ class Typed:
             raise SymepiError(
                 f"choose a system by its number or label, with --system:{''.join(rows)}", Place(self.file)
             )
-        for relation in self.relations:
-            if relation.kind in ("refused", "unread") and relation.statement.group in [
-                r.statement.group for r in picked[0]
-            ]:
-                raise SymepiError(
-                    f"{quoted(relation.statement.text)}: {relation.name or 'its left side could not be read.'}",
-                    relation.statement.place,
-                )
+        groups, lines = ({r.statement.group for r in picked[0]}, [r.statement.place.line or 0 for r in picked[0]])
+        for relation in (r for r in self.relations if r.kind in ("refused", "unread")):
+            statement = relation.statement
+            if statement.group in groups:
+                raise SymepiError(relation.fault, statement.place)
+            if min(lines) - _BESIDE <= (statement.place.line or 0) <= max(lines) + _BESIDE:
+                self.skipped.append(f"{statement.place}: {relation.fault} It is left out of the model.")
+        self._require_nothing_lost(picked[0])
         return picked[0]
+
+    def _require_nothing_lost(self, system: System) -> None:
+        """An equation among the others whose left side means nothing to the reader must not just drop out."""
+        states, read = {relation.name for relation in system}, {id(relation.statement) for relation in self.relations}
+        first, last = (relation.statement.place.line or 0 for relation in (system[0], system[-1]))
+        groups = {relation.statement.group for relation in system}
+        for statement in self.statements:
+            if id(statement) in read or not (statement.group in groups or first < (statement.place.line or 0) < last):
+                continue
+            left, *rights = statement.sides
+            if rights:
+                is_lost = not re.search(r"[-+<>≤≥]|\\(sum|[lg]eq?)|[a-z]{2} ", left) and bool(
+                    re.search("[-+]", rights[-1])
+                )
+                is_lost &= any(name.partition("_")[0] in rights[-1] for name in states)
+            else:
+                is_lost = bool((match := re.match(r"d(\w+)/dt", left)) and match[1] not in states)
+            if is_lost:
+                raise SymepiError(f"{quoted(statement.text)}: its left side could not be read.", statement.place)
 
 
 class _Builder:
@@ -249,4 +271,5 @@ def read_typed(text: str, file: str, infected: Any = None, system: str | int | N
     typed = Typed(text, file)
     chosen = typed.choose(system)
     typed.vocabulary.notes.clear()
+    warn(typed.skipped)
     return _Builder(typed, chosen).model(infected)

@@ -3,6 +3,7 @@
 import re
 
 from symepi import limits
+from symepi.algebra.notation import GREEK_COMMANDS
 from symepi.errors import Place, SymepiError, TooLarge
 
 _DEFINITION = re.compile(
@@ -16,6 +17,9 @@ _PACKAGES = {
     "diff": (2, None, r"\frac{d #1}{d #2}"),
     "dd": (0, None, "d"),
     "ensuremath": (1, None, "#1"),
+    "boxed": (1, None, "#1"),
+    "textcolor": (2, None, "#2"),
+    **{f"up{letter}": (0, None, f"\\{letter}") for letter in GREEK_COMMANDS},
 }
 Macro = tuple[int, str | None, str]
 

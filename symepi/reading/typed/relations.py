@@ -1,10 +1,11 @@
 """What each statement is: a differential equation, a definition, an initial value or a range of an index."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from symepi.errors import SymepiError, at
+from symepi.errors import SymepiError, at, quoted
 from symepi.reading.typed.statements import Statement, split_outside
 from symepi.reading.typed.symbols import Vocabulary
 from symepi.reading.typed.translate import Indices, Reader, unsupported
@@ -17,7 +18,10 @@ _DERIVATIVES = [
     rf"\{{\s*{_D}(.+)\\over{_BY_TIME}\}}",
     rf"\(?{_D}/{_BY_TIME}\)?(.+)",
     rf"{_D}(.+)/{_BY_TIME}",
-    r"\\dot\s*(.+)",
+    r"\\(?:dot|(?:overset|stackrel)\s*\{\s*(?:\.|\\cdot|\\bullet)\s*\})\s*(.+)",
+    r"\{\s*\\dot\s*([^{}]+|\{[^{}]+\})\s*\}(.*)",
+    r"D_\{?t\}?\s*(.+)",
+    r"d([^\W\d_]\w*?)_?dt",
     r"(.+?)(?:'|\^\s*\{?\s*\\prime\s*\}?|\u0307)(.*)",
 ]
 _OTHER_KINDS = {
@@ -26,6 +30,9 @@ _OTHER_KINDS = {
     r"|D\^\(?[α-ω]": "a derivative of fractional order",
     r"\\ddot|''|\bd\}?\s*\^\s*\{?2": "a second derivative",
 }
+_INNER_MARK = re.compile(rf"(?:/|\}}\s*\{{|\\over){_BY_TIME}(?![A-Za-z])|\\dot(?![A-Za-z])|\u0307")
+_MARK = re.compile(rf"{_INNER_MARK.pattern}|(?:'|\\prime\}}?)(?:\(t\))?\s*$")
+"""What shows a derivative to be meant, however it is spelt."""
 _RANGE = re.compile(r"([ijk])\s*(?:=|\\in\s*\\\{)\s*([0-9]{1,2})\s*,(?:.*,)?\s*([0-9]{1,2}|[a-z])\s*(?:\\\})?")
 _TIME_ARGUMENT = r"(?:\\left)?\(\s*t\s*(?:\\right)?\)"
 
@@ -42,6 +49,11 @@ class Relation:
     arguments: tuple[str, ...] = ()
     indices: Indices = field(default_factory=dict)
 
+    @property
+    def fault(self) -> str:
+        """Why one that is "refused" or "unread" is so."""
+        return f"{quoted(self.statement.text)}: {self.name or 'its left side could not be read.'}"
+
 
 def index_ranges(found: Sequence[Statement]) -> tuple[dict[str, range], dict[str, int]]:
     """The ranges that are stated as `i = 1, ..., 3`, and the counts that are stated as `n = 3`."""
@@ -57,17 +69,30 @@ def index_ranges(found: Sequence[Statement]) -> tuple[dict[str, range], dict[str
 def _name(text: str, statement: Statement, vocabulary: Vocabulary, indices: Indices) -> str | None:
     try:
         return Reader(
-            re.sub(r"^\s*\((.*)\)\s*$", r"\1", text), vocabulary, statement.is_latex, indices, left=True
+            re.sub(r"^\s*[(\[](.*)[)\]]\s*$", r"\1", text), vocabulary, statement.is_latex, indices, left=True
         ).lone()
     except SymepiError:
         return None
 
 
+def _is_code(found: Sequence[Statement]) -> set[str]:
+    """The left sides, such as dS, that stand for derivatives in a text that has no other, as they do in programs."""
+    lefts = {statement.sides[0] for statement in found}
+    if any(_MARK.search(left) or left.endswith("dt") for left in lefts):
+        return set()
+    used = {word for statement in found for side in statement.sides[1:] for word in re.findall(r"\w+", side)}
+    named = {left for left in lefts if re.fullmatch(r"d[^\W\d_]\w*", left) and left not in used}
+    named = {left for left in named if left[1].isupper() or left[1:] in used}
+    return named if sum(left[1:] in used for left in named) > 1 else set()
+
+
 def relations(found: Sequence[Statement], vocabulary: Vocabulary) -> Iterator[Relation]:
     """The statements whose left side is a name or a derivative. One with a stated index stands for several."""
     ranges, counts = index_ranges(found)
+    as_code = _is_code(found)
     for statement in found:
         left, *rights = statement.sides
+        left = f"{left}/dt" if left in as_code else left
         if not rights or len(left) > 200:
             continue
         index = next((i for i in ranges if re.search(rf"_\s*(\{{[^{{}}]*)?{i}", left)), None)
@@ -80,10 +105,25 @@ def relations(found: Sequence[Statement], vocabulary: Vocabulary) -> Iterator[Re
                     yield Relation(relation[0], relation[1], statement, tuple(rights), relation[2], {**used, **indices})
 
 
+def _runs_on(side: str) -> bool:
+    """Whether a middle side ends in the next equation's left side. A sum of derivatives, as in N' = S' + I', does not."""
+    terms = [term for term in split_outside(re.sub(_TIME_ARGUMENT, "", side), "[-+]") if term.strip()]
+    if not terms or not _MARK.search(terms[-1]):
+        return False
+    return len(terms) == 1 or not all(map(_MARK.search, terms))
+
+
+def _is_one_group(text: str) -> bool:
+    levels = itertools.accumulate((c == "{") - (c == "}") for c in text[:-1])
+    return all(level > 0 for level in levels)
+
+
 def _relation(
     left: str, rights: tuple[str, ...], statement: Statement, vocabulary: Vocabulary, indices: Indices
 ) -> tuple[str, str, tuple[str, ...]] | None:
     bare = re.sub(_TIME_ARGUMENT, "", left).strip()
+    while bare.startswith("{") and bare.endswith("}") and r"\over" not in bare and _is_one_group(bare):
+        bare = bare[1:-1].strip()
     for pattern, what in _OTHER_KINDS.items():
         if re.search(pattern, left):
             return "refused", unsupported(what).message, ()
@@ -94,8 +134,12 @@ def _relation(
             vocabulary.labels.update(
                 label for label in re.findall(r"\^\s*\{?\s*(?:\\\w+\s*\{)?(\w+)", match[1]) if label != "0"
             )
+            if any(_runs_on(side) for side in rights[:-1]):
+                return "refused", "two equations seem to run together here. Put each on a line of its own.", ()
+            if _INNER_MARK.search(rights[-1]):
+                return "refused", "a derivative stands on its right side. Write that out, or is an = missing?", ()
             return "rate", name, ()
-    if re.search(rf"(/|\}}\s*\{{){_BY_TIME}\}}?", bare):
+    if _MARK.search(bare):
         return "unread", "", ()
     if (name := _name(bare, statement, vocabulary, indices)) is not None:
         return "definition", name, ()

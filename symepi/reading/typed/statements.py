@@ -5,10 +5,13 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from symepi.algebra.notation import GREEK_COMMANDS
 from symepi.errors import Place
 from symepi.reading.typed.macros import blank, expand
 
-_ENVIRONMENTS = "equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|math|dmath|IEEEeqnarray|numcases"
+_ENVIRONMENTS = (
+    "empheq|equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|math|dmath|IEEEeqnarray|numcases"
+)
 _MATHS = re.compile(
     rf"\\\\|\\\$|\\begin\{{((?:{_ENVIRONMENTS})\*?)\}}(?P<env>.*?)(?:\\end\{{\1\}}|\Z)|\\\[(?P<display>.*?)(?:\\\]|\Z)"
     r"|\$\$(?P<dollars>.*?)\$\$|\\\((?P<paren>.*?)(?:\\\)|\Z)|\$(?P<inline>[^$]+)\$|```[^\n]*(?P<code>.*?)```",
@@ -28,11 +31,15 @@ _JOINERS = r"where|with|and|for|if|here|let|onde|com|donde|con|où|avec|et|wobei
 _BREAK = re.compile(
     rf"\\\\\*?(?:\s*\[[-\d. ]+[a-z]+\])?|\\q?quad\b|(?:\\[ ;,]\s*){{3,}}|\\(?:text\w*|mbox|intertext"
     rf"|mathrm)\s*\{{\s*(?i:(?:{_JOINERS})\b[^{{}}]*|[ye] )\s*\}}"
+    r"|\\(?:text\w*|mbox)\s*\{\s*\([^{}]*\)\s*\}"
     r"|\\(?:text\w*|mbox|intertext)\s*\{[^{}]*\w\s+\w[^{}]*\}|\\(?:Rightarrow|implies|iff|Leftrightarrow|forall)\b|\\[{}]|\\[A-Za-z]+|\\.|[(\[{}\]);]|(?<!\d),|,(?!\d)"
 )
 _PROSE = re.compile(
     r"\s+(?:is|are|denotes|being|est|sont|es|son|é|são|ist|sind|per|represents|\(\w+ \w+[^()]*\)\s*$)(?=\s|$).*"
 )
+_UNFINISHED = re.compile(r"(?<!\^)[-+*/=(]$|\\(?:times|cdot)$")
+"""An operator at the end. After a caret it is a mark, as in T^*."""
+_REMARK = re.compile(r"\s{2,}\((\d+[a-z]?|[^\W\d_]{4,})\)\s*$")
 _RELATION = re.compile(r"[=<>≤≥≈]|\\(?:[lg]eq?|in|approx|equiv|coloneqq|sim|to|neq?)\b")
 
 
@@ -67,7 +74,9 @@ def split_outside(text: str, pattern: str) -> list[str]:
 def plain_signs(text: str) -> str:
     """One spelling of each sign, and of each letter that has several, such as the micro sign."""
     text = re.sub("[₀-₉ₐ-ₜᵢᵣᵤᵥ]+", r"_{\g<0>}", re.sub("[⁻⁰¹²³⁴-⁹]+", r"^{\g<0>}", text))
-    return unicodedata.normalize("NFKC", text).translate(str.maketrans("−–—·⋅×∗′’⁄", "---****''/"))
+    text = unicodedata.normalize("NFKC", text)
+    text = re.sub("[ĊĖĠİŻȦȮḂ-ẏ]", lambda letter: unicodedata.normalize("NFD", letter[0]), text)
+    return text.translate(str.maketrans("−–—·⋅×∗′’⁄", "---****''/"))
 
 
 def mark_matrices(text: str) -> str:
@@ -107,6 +116,7 @@ def statements(text: str, file: str) -> list[Statement]:
 
 
 def _tidied(body: str) -> str:
+    body = re.sub(r"\A(?:\[[^\]]*\])?\{(?:align|gather|equation)\w*\*?\}", "", body)
     body = re.sub(r"=\s*(?:&\s*)?\\begin\{d?cases\}", r"= \\piecewise ", mark_matrices(body))
     return _LAYOUT.sub(lambda match: " " + blank(match[0]), body)
 
@@ -115,19 +125,21 @@ def _lines(text: str, template: Statement) -> list[Statement]:
     found: list[Statement] = []
     paragraph, open_ended = 0, False
     for offset, raw in enumerate(text.split("\n")):
-        line = re.sub(
-            r"\s*(#|//|%).*|^\s*(?:[-*•]\s+(?=[^=]{1,24}=)|\(?\d+[.)]\s+(?=[^=]*=)|[{⎧⎨⎩⎪>])|`|\s{2,}\(\d+[a-z]?\)\s*$",
-            "",
-            raw,
-        ).strip()
+        line = re.sub(r"\s*(#|//|%).*|^\s*(?:[-*•]\s+(?=[^=]{1,24}=)|\(?\d+[.)]\s+(?=[^=]*=)|[{⎧⎨⎩⎪>])|`", "", raw)
+        line = re.sub(r"^(\s*\w+\s*)<-", r"\1=", line)
+        if (remark := _REMARK.search(line)) and remark[1] not in GREEK_COMMANDS:
+            line = line[: remark.start()]
+        line = line.strip()
         paragraph += not raw.strip()
         here = replace(
             template,
             place=Place(template.place.file, (template.place.line or 1) + offset),
             group=template.group - 1000 * paragraph,
         )
-        unfinished = open_ended and (
-            re.search(r"[-+*/=(]$", found[-1].text) or found[-1].text.count("(") > found[-1].text.count(")")
+        unfinished = (
+            open_ended
+            and "=" not in line
+            and (_UNFINISHED.search(found[-1].text) or found[-1].text.count("(") > found[-1].text.count(")"))
         )
         if open_ended and line and (unfinished or (line[0] in "+-=*" and not re.fullmatch(r"[-=* ]+", line))):
             found[-1] = replace(found[-1], text=f"{found[-1].text} {line}".rstrip(".,; "))
@@ -137,6 +149,8 @@ def _lines(text: str, template: Statement) -> list[Statement]:
             pieces = _pieces(_tidied(line) if here.is_latex else line, here)
             found += [replace(s, text=_PROSE.sub("", s.text)) for s in pieces if _RELATION.search(s.text)]
             open_ended = bool(found)
+        elif re.match(r"d\w+/dt\b", line):
+            found.append(replace(here, text=line))
     return found
 
 
@@ -173,7 +187,7 @@ def _pieces(text: str, template: Statement) -> list[Statement]:
             found[-1] = replace(found[-1], text=f"{before}, {piece}")
         elif before and (
             re.match(r"[-+=*]|\\(times|cdot|approx|right)\b", piece)
-            or re.search(r"([-+=*]|\\times|\\cdot)$", before)
+            or _UNFINISHED.search(before)
             or (
                 "=" in before
                 and template.is_latex
@@ -182,7 +196,7 @@ def _pieces(text: str, template: Statement) -> list[Statement]:
             )
         ):
             # A stray piece stays in view, so that it is an error and is not lost.
-            joint = " " if re.match(r"[-+=*\\]", piece) or re.search(r"[-+=*]$|\\times$|\\cdot$", before) else " , "
+            joint = " " if re.match(r"[-+=*\\]", piece) or _UNFINISHED.search(before) else " , "
             found[-1] = replace(found[-1], text=before + joint + piece)
         else:
             found.append(replace(template, text=piece, place=Place(template.place.file, line)))

@@ -9,6 +9,7 @@ from symepi.algebra.grammar import FUNCTIONS
 from symepi.algebra.notation import ACCENTS, GREEK, GREEK_COMMANDS, safe_latex, spell_greek
 from symepi.errors import SymepiError, TooLarge, quoted
 from symepi.reading.typed.macros import argument
+from symepi.reading.typed.statements import split_outside
 from symepi.reading.typed.symbols import VARIANTS, Vocabulary, first_name, two_readings
 
 _SKIPPED = re.compile(
@@ -126,7 +127,7 @@ class Reader:
         out, divisor = self.power(), None
         while True:
             before = self.at
-            if sign := self.take("*", r"\cdot", r"\times", r"\ast", "/", r"\div"):
+            if sign := self.take("*", r"\cdot", r"\times", r"\ast", "/", r"\div") or self.dot():
                 factor = (self.take("-") or "") + self.power()
                 out, divisor = (
                     (f"{out}/{factor}", (out, factor)) if sign in ("/", r"\div") else (f"{out}*{factor}", None)
@@ -138,6 +139,10 @@ class Reader:
                 if divisor and not (spaced and factor in self.words.states):
                     raise two_readings(self.text, f"{out}*{factor}", f"{divisor[0]}/({divisor[1]}*{factor})")
                 out, divisor = f"{out}*{factor}", None
+
+    def dot(self) -> str | None:
+        """A full stop between two names, as a sign of multiplication."""
+        return self.take(".") if re.compile(r"\.\s*(?:[^\W\d]|[\\(])").match(self.text, self.at) else None
 
     def power(self) -> str:
         base = self.atom()
@@ -166,6 +171,9 @@ class Reader:
         return found
 
     def atom(self) -> str:
+        if self.peek("{") and len(sides := split_outside(argument(self.text, self.at)[0], r"\\over\b")) == 2:
+            self.group()
+            return f"({self.inner(sides[0])}/{self.inner(sides[1])})"
         if opening := self.take(*_BRACKETS):
             start = self.at
             if len(inside := self.arguments(opening)) > 1:
@@ -315,9 +323,17 @@ class Reader:
             if (
                 re.compile(r"\*\s*($|[-+/),=*](?<!\*))").match(self.text, end)
                 and not self.is_latex
-                and (self.left or self.text[end + 1 :].lstrip()[:1] not in "-+")
+                and (
+                    self.left
+                    or self.text[end + 1 :].lstrip()[:1] not in ("-", "+")
+                    or "_".join([stem, *below, "star"]) in self.words.states
+                )
             ):
                 self.at, above = end + 1, [*above, "star"]
+                continue
+            self.at = end
+            if not self.left and "_".join([stem, *below]) not in self.words.states and self.take("'"):
+                above.append("prime")
                 continue
             self.at = end
             break
