@@ -58,6 +58,8 @@ def check(model: Model, text: Source | Iterable[Source] | None = None) -> Verdic
         claims, unread = claims_in_document(model, read_text(place.file), place.file)
     else:
         claims = list(_claims(model, [text] if isinstance(text, str | PathLike) else text))
+        if not claims:
+            raise SymepiError('no claim was found. Give one a line, such as "R0 = beta/gamma".')
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SymepiWarning)
         return Verdicts(model, tuple(Judge(model, claim).verdict() for claim in claims), tuple(unread))

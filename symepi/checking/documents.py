@@ -16,7 +16,7 @@ from symepi.reading.typed.statements import Statement, split_outside
 
 def claims_in_document(model: Model, text: str, file: str) -> tuple[list[Claim], list[str]]:
     """The claims that a document makes of its own model, and the ones that could not be read."""
-    typed, claims, unread = Typed(text, file), [], []
+    typed, claims, unread = Typed(text, file), list[Claim](), list[str]()
     typed.vocabulary.states = set(model.compartments)
     reader = ClaimReader(model, typed.vocabulary)
     relations = [r for r in typed.defining if not r.arguments]

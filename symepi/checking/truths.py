@@ -225,7 +225,7 @@ def implied_sizes(model: Model) -> Iterator[tuple[dict[sp.Symbol, sp.Expr], bool
         rates = [
             model.unfold(f.rate)
             for f in model.flows
-            if f.source in map(str, level.members) and f.is_infection(model.infected)
+            if f.source in [x.name for x in level.members] and f.is_infection(model.infected)
         ]
         divisors = {b for rate in rates for b, n in powers(collect(rate))[1].items() if n == -1 and b.is_Symbol}
         for size in by_name(divisors - set(model.states)):

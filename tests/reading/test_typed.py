@@ -193,3 +193,10 @@ def test_a_star_that_ends_a_line_is_no_product(text):
 def test_no_equation_drops_out_silently(middle, message):
     with pytest.raises(se.SymepiError, match=message):
         se.parse(rf"\[ S' = -\beta SI {middle} \\ R' = \gamma I \]")
+
+
+@pytest.mark.parametrize(
+    "value", ["g = 0.25 day^-1", "g = 1/4 /day", "g = 0.25 per day", r"$g = 2.5\times 10^{-1}\,\text{day}^{-1}$"]
+)
+def test_a_unit_is_no_factor(value):
+    assert se.parse(f"dS/dt = -b*S*I\ndI/dt = b*S*I - g*I\n{value}").values["g"] == sp.Rational(1, 4)

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
-from symepi.algebra.grammar import Function, parse_expression
+from symepi.algebra.grammar import FUNCTIONS, Function, parse_expression
+from symepi.algebra.notation import GREEK_COMMANDS
 from symepi.algebra.trees import by_name, substitute, symbols_in
 from symepi.errors import Place, SymepiError, at, listing, quoted, warn
 from symepi.model.model import Model
@@ -21,6 +23,11 @@ _NEAR = 25
 _PI = sp.Symbol("pi")
 _BESIDE = 6
 """An equation that cannot be read gets a warning within this many lines of the system."""
+_UNIT = re.compile(
+    r"(?P<number>(?:[-\d.,/*^(){} ]|[eE](?=[-\d])|\\times|\\cdot|\\frac)*[\d)}])(?:\s|~|\\[ ,;:]"
+    r"|/|(?=\\(?:text|mathrm|mbox)))+"
+    r"(?P<unit>(?:\\(?:text\w*|mathrm|mbox)\s*\{\s*/?)?(?P<word>[^\W\d_α-ωΑ-Ω]{3,}).*)"
+)
 System = list[Relation]
 
 
@@ -188,6 +195,16 @@ class _Builder:
     def distance(self, relation: Relation) -> int:
         return min(abs((relation.statement.place.line or 0) - line) for line in self.lines)
 
+    def without_unit(self, relation: Relation) -> Relation:
+        """A word after a number, as in 0.1 day^-1, is its unit and no factor, unless the document uses it as a name."""
+        match = _UNIT.fullmatch(relation.rights[-1])
+        if match is None or match["word"] in (*GREEK_COMMANDS, *FUNCTIONS, *self.states, *self.typed.vocabulary.known):
+            return relation
+        if any(re.search(rf"\b{match['word']}\b", rate.rights[-1]) for rate in self.system):
+            return relation
+        self.notes.append(f"{quoted(match['unit'])} after the value of {relation.name} is taken as its unit.")
+        return replace(relation, rights=(*relation.rights[:-1], match["number"]))
+
     def settle(self, name: str) -> sp.Expr | None:
         """Find what the document says that a name is: a formula, which is returned, or a value."""
         formulas: dict[sp.Expr, Relation] = {}
@@ -195,6 +212,7 @@ class _Builder:
         for relation in sorted(
             (r for r in self.typed.defining if r.name == name and not r.arguments), key=self.distance
         ):
+            relation = self.without_unit(relation)
             for side in range(len(relation.rights)):
                 try:
                     expr = self.typed.expression(relation, side)

@@ -106,7 +106,7 @@ def relations(found: Sequence[Statement], vocabulary: Vocabulary) -> Iterator[Re
 
 
 def _runs_on(side: str) -> bool:
-    """Whether a middle side ends in the next equation's left side. A sum of derivatives, as in N' = S' + I', does not."""
+    """Whether a middle side ends in the next equation's left side. A sum of derivatives does not."""
     terms = [term for term in split_outside(re.sub(_TIME_ARGUMENT, "", side), "[-+]") if term.strip()]
     if not terms or not _MARK.search(terms[-1]):
         return False
