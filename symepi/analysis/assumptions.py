@@ -12,9 +12,9 @@ from symepi.algebra.linear import Sparse, restricted
 from symepi.algebra.spectra import inertia
 from symepi.algebra.support import Zeros
 from symepi.algebra.trees import negated
-from symepi.analysis.baseline import Baseline
 from symepi.analysis.disease_free_blocks import uninfected
 from symepi.analysis.linearisation import Linearisation
+from symepi.analysis.state import Baseline
 from symepi.model.sentence import say
 
 Status = Literal["proved", "stored values", "neutral", "fails", "undecided"]

@@ -1,102 +1,30 @@
 """The disease-free state that the stored values select. Every analysis of an outbreak starts from it."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any
 
 import sympy as sp
 from flint import fmpq
 
+from symepi.algebra.conditions import positive_if
 from symepi.algebra.derivatives import Tangents
 from symepi.algebra.evaluate import Missing, NoValue, Point
 from symepi.algebra.parts import Parts
 from symepi.algebra.signs import Domain
 from symepi.algebra.solving import solve
 from symepi.algebra.spectra import inertia
-from symepi.algebra.terms import collect, is_complement, powers, split
 from symepi.algebra.tidy import tidy
-from symepi.algebra.trees import ZERO, Substitution, by_name, is_negated, negated, size, symbols_in
+from symepi.algebra.trees import ZERO, Substitution, by_name, size, symbols_in
 from symepi.analysis.disease_free_blocks import Block, Candidate, Level, Uninfected, candidates, uninfected
 from symepi.analysis.search import Solution, solutions
+from symepi.analysis.state import Baseline, State
 from symepi.analysis.system import Frozen, Pairs, System, freeze
 from symepi.errors import SymepiError, at
-from symepi.model.formula import Formula
 from symepi.model.model import Model
 from symepi.model.sentence import say
 
-Result = TypeVar("Result", bound=Formula)
 Picks = tuple[Candidate, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class State:
-    """A disease-free state as formulas."""
-
-    system: System
-    values: Mapping[sp.Symbol, sp.Expr]
-    """A symbol or a number for each compartment, but for those that grow without end."""
-    parts: Parts
-    domain: Domain
-    conditions: tuple[sp.Basic, ...]
-    levels: tuple[Level, ...]
-    unsolved: Mapping[sp.Symbol, sp.Expr]
-    """The symbols that are known only as numbers, with their equations."""
-
-
-@dataclass(frozen=True, eq=False)
-class Baseline:
-    """A model at its disease-free state, with the numbers that go with the formulas."""
-
-    model: Model
-    fixed: Pairs
-    """The parameters that were replaced, because the stored values are a special case."""
-    state: State
-    numbers: Mapping[sp.Symbol, Any]
-    """The values of the parameters, the free levels and the unsolved symbols."""
-    conditions: tuple[sp.Basic, ...]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-    rivals: tuple[tuple[int, int], ...]
-    """The other equilibria: for each, a block and its place among that block's."""
-    is_generic: bool
-    """Whether the same formulas describe the state for all nearby values, with no number found by search."""
-    is_equilibrium: bool
-
-    @property
-    def system(self) -> System:
-        return self.state.system
-
-    def point(self, parts: Parts | None = None) -> Point:
-        """An evaluator at the stored values."""
-        return Point(self.numbers, (parts or self.state.parts).known)
-
-    def formula(
-        self,
-        name: str,
-        compact: sp.Expr | None,
-        parts: Parts,
-        kind: type[Result] = Formula,  # type: ignore[assignment]
-        point: Point | None = None,
-        **fields: Any,
-    ) -> Result:
-        """A result with its named parts, its value, and the conditions under which this state is the right one."""
-        shown = [expr for expr in (compact, fields.get("implicit")) if expr is not None]
-        inputs = parts.inputs(*shown)
-        assumed = [sp.Ge(bracket, 0, evaluate=False) for bracket in self.system.assumed if symbols_in(bracket) & inputs]
-        conditions = tuple(dict.fromkeys((*fields.pop("conditions", ()), *self.conditions, *assumed)))
-        if "value" not in fields and compact is not None:
-            fields["value"] = (point or self.point(parts)).value(compact)
-        return kind(
-            name=name,
-            compact=compact,
-            where=parts.needed(*shown, *conditions),
-            conditions=conditions,
-            domain=self.state.domain,
-            notation=fields.pop("notation", self.model.notation),
-            unsolved=frozenset((*self.state.unsolved, *fields.pop("unsolved", ()))),
-            **fields,
-        )
 
 
 class Degenerate(SymepiError):
@@ -145,26 +73,6 @@ def _special_case(model: Model, fixed: Pairs, cause: sp.Expr | None) -> Pairs:
             if point.value(value - symbol) == 0:
                 return ((symbol, tidy(value)),)
     return off
-
-
-def positive_if(expr: sp.Expr, domain: Domain) -> list[sp.Basic]:
-    """The condition for an expression to be positive, without the factors that always are; none if it always is."""
-    number, factors = powers(expr)
-    doubtful = [base for base, n in factors.items() if n % 2 and domain.sign(base) is None]
-    flips = bool(number < 0) + sum(n % 2 == 1 and domain.sign(base) == -1 for base, n in factors.items())
-    if not doubtful:
-        return [sp.false] * (flips % 2)
-    rest = negated(sp.Mul(*doubtful)) if flips % 2 else sp.Mul(*doubtful)
-    terms = split(rest, is_complement)
-    if len(terms) > 4 or len(doubtful) > 1:
-        terms = sp.Add.make_args(rest)
-    return [
-        sp.Gt(
-            collect(sp.Add(*(t for t in terms if not is_negated(t)))),
-            collect(sp.Add(*(-t for t in terms if is_negated(t)))),
-            evaluate=False,
-        )
-    ]
 
 
 @lru_cache(maxsize=256)
@@ -396,10 +304,3 @@ class _Selection:
             )
             for x, rate in moving[:1]
         ]
-
-
-def with_notes(result: Result, base: Baseline) -> Result:
-    """The result with what was said in finding the disease-free state."""
-    return replace(
-        result, notes=(*result.notes, *base.notes), warnings=tuple(dict.fromkeys((*base.warnings, *result.warnings)))
-    )

@@ -8,10 +8,11 @@ from flint import fmpq
 
 from symepi.algebra.evaluate import Point, exact, to_float
 from symepi.algebra.spectra import float_matrix
-from symepi.analysis.baseline import Baseline, baseline
+from symepi.analysis.baseline import baseline
 from symepi.analysis.centre_formulas import healthy_rows
 from symepi.analysis.crossing import Dial
 from symepi.analysis.linearisation import linearise
+from symepi.analysis.state import Baseline
 from symepi.errors import SymepiError
 from symepi.model.sentence import say
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symepi.analysis.baseline import Baseline, baseline
+from symepi.analysis.baseline import baseline
 from symepi.analysis.disease_free_blocks import uninfected
+from symepi.analysis.state import Baseline
 from symepi.errors import SymepiError, warn
 from symepi.model.formula import Formula
 from symepi.model.model import Model

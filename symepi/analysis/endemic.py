@@ -13,12 +13,13 @@ from symepi.algebra.linear import Sparse
 from symepi.algebra.notation import Notation
 from symepi.algebra.spectra import eigenvalues, inertia
 from symepi.algebra.trees import ZERO
-from symepi.analysis.baseline import Baseline, zeros
+from symepi.analysis.baseline import zeros
 from symepi.analysis.endemic_branches import RootCount, Written, write_branches
 from symepi.analysis.endemic_forms import Forms, endemic_forms
 from symepi.analysis.endemic_points import Found, PointSearch, general_jacobian, point_at
 from symepi.analysis.invariants import invariants, on_level_set
 from symepi.analysis.next_generation import prepare
+from symepi.analysis.state import Baseline
 from symepi.analysis.system import Pairs, System, require_autonomous
 from symepi.errors import SymepiError, warn
 from symepi.model.formula import Formula

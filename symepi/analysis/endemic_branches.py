@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import sympy as sp
 
+from symepi.algebra.conditions import positive_if
 from symepi.algebra.derivatives import Tangents
 from symepi.algebra.elimination import Chain
 from symepi.algebra.parts import Parts
@@ -13,7 +14,6 @@ from symepi.algebra.polynomials import polynomial
 from symepi.algebra.terms import collect, separate, unsigned
 from symepi.algebra.tidy import shortened, tidy
 from symepi.algebra.trees import ONE, ZERO, negated, size, substitute, symbols_in
-from symepi.analysis.baseline import positive_if
 from symepi.analysis.endemic_forms import Forms, Piece, is_transcendental
 from symepi.analysis.regimes import Regime, exit_rates
 

@@ -15,9 +15,9 @@ from symepi.algebra.linear import Sparse
 from symepi.algebra.polynomials import polynomial
 from symepi.algebra.signs import Domain
 from symepi.algebra.trees import Substitution, symbols_in
-from symepi.analysis.baseline import Baseline
 from symepi.analysis.endemic_forms import Forms, Piece
 from symepi.analysis.search import roots_of, solutions
+from symepi.analysis.state import Baseline
 from symepi.analysis.supports import name_totals, totals_in, with_totals
 from symepi.analysis.system import System
 from symepi.errors import TooLarge

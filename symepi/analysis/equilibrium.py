@@ -14,13 +14,14 @@ from symepi.algebra.signs import Domain
 from symepi.algebra.terms import collect
 from symepi.algebra.tidy import refolded, tidy
 from symepi.algebra.trees import ZERO, Substitution, is_undefined, size
-from symepi.analysis.baseline import Baseline, baseline
+from symepi.analysis.baseline import baseline
 from symepi.analysis.endemic import Branch, EndemicPoint, branch_point, equilibria
 from symepi.analysis.endemic_forms import Forms
 from symepi.analysis.endemic_points import general_jacobian
 from symepi.analysis.linearisation import linearise
 from symepi.analysis.reduction import reduce
 from symepi.analysis.regimes import Regime, exit_rates, regimes
+from symepi.analysis.state import Baseline
 from symepi.analysis.system import require_autonomous
 from symepi.errors import SymepiError, at, quoted
 from symepi.model.model import Model

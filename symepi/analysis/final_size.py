@@ -11,10 +11,10 @@ from symepi.algebra.spectra import float_matrix
 from symepi.algebra.terms import collect
 from symepi.algebra.tidy import tidy
 from symepi.algebra.trees import ZERO, negated, substitute, symbols_in
-from symepi.analysis.baseline import Baseline, with_notes
 from symepi.analysis.disease_free_blocks import uninfected
 from symepi.analysis.next_generation import prepare
 from symepi.analysis.reproduction import closed_form, r0_value
+from symepi.analysis.state import Baseline, with_notes
 from symepi.analysis.supports import multiplied_out, totals_in
 from symepi.errors import SymepiError, at, warn
 from symepi.model.formula import Formula

@@ -11,8 +11,9 @@ from symepi.algebra.spectra import eigenvalues
 from symepi.algebra.terms import scaled
 from symepi.algebra.tidy import tidy
 from symepi.algebra.trees import ZERO, negated
-from symepi.analysis.baseline import baseline, with_notes
+from symepi.analysis.baseline import baseline
 from symepi.analysis.linearisation import Linearisation, linearise
+from symepi.analysis.state import with_notes
 from symepi.errors import SymepiError, TooLarge, at, warn
 from symepi.model.formula import Formula
 from symepi.model.model import Model

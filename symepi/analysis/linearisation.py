@@ -11,7 +11,7 @@ from symepi.algebra.linear import Sparse
 from symepi.algebra.terms import collect
 from symepi.algebra.tidy import simplest, tidy
 from symepi.algebra.trees import ZERO, negated, size, symbols_in
-from symepi.analysis.baseline import State
+from symepi.analysis.state import State
 from symepi.errors import SymepiError
 from symepi.model.flow import Flow
 from symepi.model.sentence import say

@@ -16,9 +16,10 @@ from symepi.algebra.terms import collect
 from symepi.algebra.tidy import tidy
 from symepi.algebra.trees import ONE, Substitution, negated, size
 from symepi.analysis.assumptions import Assumption, assumptions, failures, opposite
-from symepi.analysis.baseline import Baseline, baseline
+from symepi.analysis.baseline import baseline
 from symepi.analysis.linearisation import Linearisation, linearise
 from symepi.analysis.reduction import Reduction, reduce, singular
+from symepi.analysis.state import Baseline
 from symepi.analysis.system import Pairs
 from symepi.errors import SymepiError, TooLarge, at, warn
 from symepi.model.flow import Flow

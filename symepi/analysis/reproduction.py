@@ -13,10 +13,10 @@ from symepi.algebra.spectra import is_spectral_radius, spectral_radius
 from symepi.algebra.tidy import tidy
 from symepi.algebra.trees import ONE, ZERO
 from symepi.analysis.assumptions import assumptions, failures
-from symepi.analysis.baseline import Baseline, with_notes
 from symepi.analysis.linearisation import Linearisation
 from symepi.analysis.next_generation import prepare, split_notes
 from symepi.analysis.reduction import Reduction
+from symepi.analysis.state import Baseline, with_notes
 from symepi.errors import SymepiError, warn
 from symepi.model.formula import Formula
 from symepi.model.model import Model

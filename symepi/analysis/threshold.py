@@ -9,11 +9,11 @@ import sympy as sp
 from symepi.algebra.notation import Notation
 from symepi.algebra.perron import PerronRoot
 from symepi.algebra.tidy import oriented
-from symepi.analysis.baseline import with_notes
 from symepi.analysis.centre import centre_manifold
 from symepi.analysis.crossing import Crossing, Dial, Interval, balance, entries, trend
 from symepi.analysis.reproduction import block_route, reproduction_number, root_value, route_symbols
 from symepi.analysis.search import decades, scan
+from symepi.analysis.state import with_notes
 from symepi.errors import SymepiError, warn
 from symepi.model.formula import Formula
 from symepi.model.model import Model

@@ -9,7 +9,8 @@ from typing import Any
 
 from symepi.checking.claims import Claim, ClaimReader
 from symepi.checking.documents import claims_in_document
-from symepi.checking.judge import Judge, Verdict
+from symepi.checking.judge import Judge
+from symepi.checking.verdict import Verdict
 from symepi.errors import SymepiError, SymepiWarning
 from symepi.model.model import Model
 from symepi.model.presentation import Displayed

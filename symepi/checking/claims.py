@@ -12,9 +12,10 @@ from symepi.algebra.parts import written_out
 from symepi.algebra.trees import check_growth, substitute, symbols_in
 from symepi.errors import Place, SymepiError, at, quoted
 from symepi.model.model import Model
+from symepi.reading.typed.names import NameReader
 from symepi.reading.typed.statements import Statement, mark_matrices, plain_signs, split_outside
 from symepi.reading.typed.symbols import VARIANTS, Vocabulary
-from symepi.reading.typed.translate import Reader, translate
+from symepi.reading.typed.translate import translate
 
 _CALLED = ("threshold", "sensitivity", "dfe", "endemic", "jacobian", "charpoly", "eigenvalue")
 _BARE = {
@@ -151,7 +152,7 @@ class ClaimReader:
     def name(self, text: str) -> str:
         with suppress(SymepiError):
             return parse_name(text)
-        return Reader(text, self.vocabulary, "\\" in text, {}, left=True).lone()
+        return NameReader(text, self.vocabulary, "\\" in text, {}, left=True).lone()
 
     def subject(self, left: str, is_matrix: bool) -> tuple[str, tuple[str, ...]] | None:
         """What the left side is about."""

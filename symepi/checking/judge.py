@@ -3,9 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from decimal import Decimal
-from typing import Any, Literal
+from typing import Any
 
 import sympy as sp
 
@@ -15,52 +13,21 @@ from symepi.algebra.signs import Domain
 from symepi.algebra.tidy import refolded, tidy
 from symepi.algebra.trees import ONE, by_name, substitute, symbols_in
 from symepi.analysis.baseline import baseline
-from symepi.analysis.endemic import endemic
 from symepi.analysis.reproduction import reproduction_number
-from symepi.analysis.stability import stability
 from symepi.analysis.system import freeze
 from symepi.checking.claims import Claim, marker
+from symepi.checking.conventions import implied_sizes, other_splits, reordered
+from symepi.checking.decimals import judge_decimal
 from symepi.checking.identity import Comparer, Setting
 from symepi.checking.slips import find_slip
-from symepi.checking.truths import (
-    SPLIT_KINDS,
-    Truth,
-    implied_sizes,
-    matrices,
-    other_splits,
-    reordered,
-    shared_markers,
-    truths,
-)
+from symepi.checking.truths import SPLIT_KINDS, Truth, matrices, shared_markers, truths
+from symepi.checking.verdict import Status, Verdict, ruling
 from symepi.errors import SymepiError, at, quoted, suggestion
 from symepi.model.model import Model
-from symepi.model.presentation import Displayed
 from symepi.model.sentence import say
 
 _GENERAL = ("jacobian", "charpoly", "eigenvalue", "F rates", "V rates")
 """The kinds of claim in which a compartment is a variable, unless an equilibrium is named."""
-Status = Literal["correct", "wrong", "equivalent", "undecided"]
-
-
-@dataclass(frozen=True)
-class Verdict(Displayed):
-    """Whether a claim is right, and if not, why."""
-
-    claim: str
-    line: int | None
-    status: Status
-    explanation: str
-    expected: Any = None
-    """The right formula, matrix or number."""
-    counterexample: dict[str, sp.Rational] | None = None
-    """Values at which the claim and the truth differ."""
-    proved: bool = False
-    """Whether the verdict rests on exact arithmetic, and not on sampling."""
-
-
-def _joined(*sentences: str) -> str:
-    first, *rest = filter(None, sentences)
-    return say("{first} {second}", first=first, second=_joined(*rest)) if rest else first
 
 
 class Judge:
@@ -76,7 +43,7 @@ class Judge:
         self.fixed = {sp.Symbol(name): self.model.values[name] for name in claim.changes if name in self.model.values}
 
     def rule(self, status: Status, *sentences: str, **fields: Any) -> Verdict:
-        return Verdict(self.claim.text, self.claim.place.line, status, _joined(*sentences), **fields)
+        return ruling(self.claim, status, *sentences, **fields)
 
     def verdict(self) -> Verdict:
         claim, model = self.claim, self.model
@@ -101,7 +68,7 @@ class Judge:
                 if symbol.name.rpartition("(")[2].rstrip(")") not in ("", *known):
                     return self.unknown(symbol)
             found = truths(model, claim, "endemic" in self.kinds)
-            if claim.decimal is not None and (verdict := self.number(found)) is not None:
+            if claim.decimal is not None and (verdict := judge_decimal(model, claim, found)) is not None:
                 return verdict
             return self.formula([truth for truth in found if truth.expr is not None])
         except SymepiError as error:
@@ -306,60 +273,3 @@ class Judge:
                 return say("Yours is only {route}: the other routes are left out.", route=route.description)
         added = self.comparer(sp.Add(*(route.expr for route in routes)), truth, claimed).mismatch(claimed) is None
         return say("The routes do not add: R0 is the largest of them.") if added else ""
-
-    def number(self, found: list[Truth]) -> Verdict | None:
-        """A bare decimal must be the true value, rounded to the digits given."""
-        claim, values = self.claim, []
-        point = Point(baseline(self.model).numbers) if claim.kind != "jacobian" else Point({})
-        if claim.kind == "eigenvalue" and claim.arguments:
-            values = [z.real for z in stability(self.model, claim.arguments[0]).eigenvalues or () if z.imag == 0]  # type: ignore[arg-type]
-        elif claim.kind == "endemic":
-            target = self.model.unfold(sp.Symbol(claim.arguments[0]))
-            values = [
-                v
-                for p in endemic(self.model).points
-                if (v := point.moved({sp.Symbol(n): x for n, x in p.values.items()}).value(target)) is not None
-            ]
-        elif not any(truth.expr is not None and truth.expr.is_Matrix for truth in found):
-            values = [
-                v
-                for t in found
-                if (v := t.value if t.value is not None or t.expr is None else point.value(t.expr)) is not None
-            ]
-        written = Decimal(claim.decimal or "")
-        if not values or (
-            "." not in (claim.decimal or "")
-            and claim.kind in ("sensitivity", "dfe", "eigenvalue")
-            and written in (0, 1, -1)
-        ):
-            if values or any(truth.expr is not None and not symbols_in(truth.expr) for truth in found) or written == 0:
-                return None
-            raise SymepiError(say("A number can be checked only against a model with values."))
-        unit = float(Decimal(1).scaleb(int(written.as_tuple().exponent)))
-        true = min(values, key=lambda value: abs(value - float(written)))
-        if abs(true - float(written)) <= unit / 2 * (1 + 1e-9):
-            return self.rule(
-                "correct", say("The value is {true}, at the stored values.", true=true), expected=true, proved=True
-            )
-        relation = getattr(found[0].formula, "relation", None)
-        unsafe = relation is not None and (float(written) < true) == (relation == ">")
-        if (
-            claim.kind == "R0"
-            and abs(true**2 - float(written)) <= unit / 2
-            and "cycle" in getattr(found[0].formula, "methods", ())
-        ):
-            return self.rule(
-                "equivalent",
-                say("It is the square of R0, which counts two generations as one, as from host to host."),
-                expected=true,
-                proved=True,
-            )
-        return self.rule(
-            "wrong",
-            say("The true value is {true}.", true=true),
-            say("Yours is cut off, not rounded.") if 0 < abs(true) - abs(float(written)) < unit else "",
-            say("It errs on the unsafe side, where R0 > 1.") if unsafe else "",
-            expected=true,
-            counterexample={name: value for name, value in self.model.values.items() if value.is_Rational},
-            proved=True,
-        )

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from symepi.errors import SymepiError, at, quoted
+from symepi.reading.typed.names import Indices, NameReader, unsupported
 from symepi.reading.typed.statements import Statement, split_outside
 from symepi.reading.typed.symbols import Vocabulary
-from symepi.reading.typed.translate import Indices, Reader, unsupported
 
 _D = r"(?:\\(?:mathrm|text|operatorname|textrm)\s*\{\s*d\s*\}|\{\s*\\rm\s+d\s*\}|\\rm\s+d|d)\s*(?:\\[,!]\s*)?"
 _BY_TIME = rf"\s*{_D}(?:t|\\tau|\{{t\}})\s*"
@@ -68,7 +68,7 @@ def index_ranges(found: Sequence[Statement]) -> tuple[dict[str, range], dict[str
 
 def _name(text: str, statement: Statement, vocabulary: Vocabulary, indices: Indices) -> str | None:
     try:
-        return Reader(
+        return NameReader(
             re.sub(r"^\s*[(\[](.*)[)\]]\s*$", r"\1", text), vocabulary, statement.is_latex, indices, left=True
         ).lone()
     except SymepiError:

@@ -9,7 +9,7 @@ from symepi.writing.document import Bullets, Document, Line
 
 if TYPE_CHECKING:
     from symepi.checking.check import Verdicts
-    from symepi.checking.judge import Verdict
+    from symepi.checking.verdict import Verdict
 
 
 def verdict(found: "Verdict", document: Document) -> None:
