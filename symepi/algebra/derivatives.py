@@ -105,7 +105,8 @@ class Tangents:
             return ZERO, gradient
         if gradient and self._sign(exponent - 1) != 1:
             raise NotSmooth(
-                f"{text(expr)} has no finite, non-zero slope where {text(expr.base)} is 0, unless its exponent is 1"
+                f"{text(expr)} has no finite, non-zero slope where {text(expr.base)} is 0, for a general exponent. "
+                "If it is 1, leave it out"
             )
         return ZERO, {}
 

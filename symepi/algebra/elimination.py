@@ -112,16 +112,19 @@ class Elimination:
             return False
         return self.domain.parts.is_zero(self.field.write(bounded(poly, limits.WRITTEN_TERMS)))
 
+    def _spend(self, steps: int) -> None:
+        self.work += steps
+        if self.work > _MOST_STEPS + 4 * len(self.unknowns):
+            raise TooLarge(f"elimination passes the limit of {_MOST_STEPS} steps")
+
     def _solve(self, search: _Search, fresh: list[Owned]) -> Iterator[_Search]:
         while True:
-            self.work += 1
-            if self.work > _MOST_STEPS + 4 * len(self.unknowns):
-                raise TooLarge(f"elimination passes the limit of {_MOST_STEPS} steps")
+            self._spend(1)
             while fresh:
                 owner, poly = fresh.pop(0)
                 if poly.is_zero():
                     continue
-                self.work += len(poly) * len(self.field.held(poly)) // _STEP_SIZE
+                self._spend(len(poly) * len(self.field.held(poly)) // _STEP_SIZE)
                 found = [
                     f for f, _ in factors(bounded(poly, limits.ELIMINATION_TERMS))[1] if not self._never_zero(f, search)
                 ]
@@ -173,27 +176,27 @@ class Elimination:
         options = []
         for row, (owner, poly) in enumerate(search.equations):
             alone = len(held[row]) == 1
-            for index in held[row]:
-                if (
-                    index < len(self.unknowns)
-                    and degrees[row][index] == 1
-                    and self.unknowns[index] not in inside
-                    and (alone or index != self.last)
-                ):
-                    spread = sum(other[index] for other in degrees) - 1
-                    degree = max(sum(powers[i] for i in held[row]) for powers in poly.monoms())
-                    foreign = self.own_first and owner != index
-                    options.append(
-                        (
-                            (not alone, foreign, (len(held[row]) - 1) * spread * degree, len(poly), row, index),
-                            row,
-                            index,
-                        )
-                    )
+            linear = [
+                i
+                for i in held[row]
+                if i < len(self.unknowns) and degrees[row][i] == 1 and self.unknowns[i] not in inside
+                if alone or i != self.last
+            ]
+            degree = self._degree(poly, held[row]) if linear else 0
+            for index in linear:
+                growth = (len(held[row]) - 1) * (sum(other[index] for other in degrees) - 1) * degree
+                foreign = self.own_first and owner != index
+                options.append(((not alone, foreign, growth, len(poly), row, index), row, index))
         for _, row, index in sorted(options):
             if any(self._is_safe(half, search) for half in reversed(coefficients(search.equations[row][1], index))):
                 return row, index
         return min(options)[1:] if options else None
+
+    def _degree(self, poly: Polynomial, held: list[int]) -> int:
+        """The degree in the unknowns; of a long polynomial, a bound that is quicker to find."""
+        if len(poly) > _MOST_DIVIDED:
+            return int(poly.total_degree())
+        return int(max(sum(powers[i] for i in held) for powers in poly.monoms()))
 
     def _is_safe(self, poly: Polynomial, search: _Search) -> bool:
         """In c x + r = 0, it is enough that c or r never vanishes."""

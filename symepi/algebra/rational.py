@@ -13,6 +13,8 @@ from symepi.errors import TooLarge
 
 Polynomial = Any
 """A FLINT `fmpz_mpoly`."""
+_COLLECTED = 100
+"""By how many times collecting like terms may be hoped to shorten a product."""
 
 
 def times(left: Polynomial, right: Polynomial) -> Polynomial:
@@ -87,6 +89,11 @@ class Ratio:
 
     top: Polynomial
     bottom: Polynomial
+
+    @property
+    def length(self) -> int:
+        """The terms of its longer side."""
+        return max(len(self.top), len(self.bottom))
 
     @staticmethod
     def of(top: Polynomial, bottom: Polynomial) -> "Ratio":
@@ -181,14 +188,22 @@ class Field:
                 variable, exponent = (expr, 1) if expr in self.index else _as_power(expr)
                 found = Ratio(self.ring.gen(self.index[variable]), self.one) ** exponent
             elif expr.is_Pow:
-                found = self.read(expr.base) ** int(expr.exp)
+                base = self.read(expr.base)
+                found = self._within_reach(base, base if abs(expr.exp) > 1 else None) ** int(expr.exp)
             else:
                 found, *others = map(self.read, expr.args)
                 for other in others:
+                    self._within_reach(found, other if expr.is_Mul or found.bottom != other.bottom else None)
                     found = found + other if expr.is_Add else found * other
                     bounded(max(found.top, found.bottom, key=len), self._most)
             self._known[expr] = found
         return found
+
+    def _within_reach(self, first: Ratio, second: Ratio | None) -> Ratio:
+        """`first`, unless its product with `second` could hardly be collected down to the terms that are allowed."""
+        if second is not None and first.length * second.length > _COLLECTED * self._most:
+            raise TooLarge(f"a polynomial passes the limit of {self._most} terms")
+        return first
 
     def write(self, poly: Polynomial) -> sp.Expr:
         """The polynomial as a SymPy sum."""

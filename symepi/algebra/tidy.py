@@ -15,6 +15,7 @@ from symepi.errors import TooLarge
 _LONGEST = 200
 """The size past which an expression is left as it is."""
 _MOST_TERMS = 400
+_MOST_VARIABLES = 48
 _MOST_COMPARED = 24
 _LONGEST_ORIENTED = 24
 
@@ -55,10 +56,11 @@ def _rebuilt(expr: sp.Expr) -> sp.Expr:
 def factored(expr: sp.Expr, brackets: Iterable[sp.Expr] = (), longest: int = _MOST_TERMS) -> sp.Expr | None:
     """The expression over one denominator and factored, with its own short sums and `brackets` kept whole.
 
-    None if its factors have more than `longest` terms in all.
+    None if its factors have more than `longest` terms in all, or it has too many variables to factor quickly.
     """
     try:
-        field = Field([expr], most=_MOST_TERMS)
+        if len((field := Field([expr], most=_MOST_TERMS)).variables) > _MOST_VARIABLES:
+            return None
         ratio = field.read(expr)
         if sum(len(factor) for poly in (ratio.top, ratio.bottom) for factor, _ in factors(poly)[1]) > longest:
             return None

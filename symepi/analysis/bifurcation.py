@@ -20,7 +20,7 @@ from symepi.analysis.system import require_autonomous
 from symepi.analysis.threshold import Threshold, find_threshold
 from symepi.errors import SymepiError, TooLarge, at, warn
 from symepi.model.formula import Formula
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.names import Names
 from symepi.model.presentation import Plotted
 from symepi.model.sentence import Sentence, say
@@ -79,6 +79,7 @@ def bifurcation(model: Model, name: str | sp.Symbol) -> Bifurcation:
     >>> se.bifurcation(se.load("sir-control"), "beta").direction
     'forward'
     """
+    require_model(model, "bifurcation")
     require_autonomous(model)
     dial = Dial(model, name)
     with at(model.place()):

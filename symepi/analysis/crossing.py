@@ -82,7 +82,7 @@ class Dial:
         levels = [
             level.symbol.name for level in self.base.state.levels if level.symbol not in self.reduction.parts.known
         ]
-        if name in model.definitions:
+        if str(name) in model.definitions:
             uses = sorted(s.name for s in symbols_in(model.unfold(self.parameter)) if s.name in model.parameters)
             raise SymepiError(f"{name} is a definition, not a parameter.{suggestion('', uses)}")
         if str(name) not in (*model.parameters, *levels):

@@ -10,7 +10,7 @@ from symepi.analysis.disease_free_blocks import uninfected
 from symepi.analysis.state import Baseline
 from symepi.errors import SymepiError, warn
 from symepi.model.formula import Formula
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.names import Names
 from symepi.model.presentation import Displayed
 from symepi.model.sentence import say
@@ -60,6 +60,7 @@ def disease_free(model: Model) -> DiseaseFree:
     >>> se.disease_free(se.load("svir"))["S"].expr
     n/(m + omega)
     """
+    require_model(model, "disease_free")
     base = baseline(model)
     others = []
     for rival in base.rivals[:_MOST_LISTED]:

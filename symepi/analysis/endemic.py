@@ -23,7 +23,7 @@ from symepi.analysis.state import Baseline
 from symepi.analysis.system import Pairs, System, require_autonomous
 from symepi.errors import SymepiError, warn
 from symepi.model.formula import Formula
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.names import Names
 from symepi.model.presentation import Displayed
 from symepi.model.sentence import say
@@ -124,6 +124,7 @@ def endemic(model: Model) -> Endemic:
     >>> se.endemic(se.load("sir-control")).branches[0].state["I"].compact
     k_2*(R0 - 1)/beta
     """
+    require_model(model, "endemic")
     require_autonomous(model)
     result = equilibria(model)
     warn(result.warnings)

@@ -20,6 +20,8 @@ from symepi.analysis.supports import Equations, supports
 from symepi.errors import TooLarge
 
 _MOST_UNKNOWNS = 110
+_MOST_TYPES = 4
+"""Past this many types of infection, each with its own force, only a small model is tried."""
 _MOST_RETRIED = 20
 """Past this many unknowns, only the first form of the equations is tried."""
 
@@ -71,7 +73,8 @@ def endemic_forms(linear: Linearisation, reduction: Reduction) -> Forms:
     for alive in found:
         reserved = set(parts.taken)
         if not alive.isdisjoint(system.infected) and (restricted := Restricted(linear, alive, stars, parts)).is_defined:
-            within_reach = reduction.solver is not None and len(alive) <= _MOST_UNKNOWNS
+            most = _MOST_UNKNOWNS if len(reduction.small or ()) <= _MOST_TYPES else _MOST_RETRIED
+            within_reach = reduction.solver is not None and len(alive) <= most
             pieces.append(
                 _piece(alive, restricted, linear.domain) if within_reach else Piece(alive, restricted, None, {}, None)
             )

@@ -1,6 +1,6 @@
 """The share of the susceptibles that a whole outbreak infects."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -18,7 +18,7 @@ from symepi.analysis.state import Baseline, with_notes
 from symepi.analysis.supports import multiplied_out, totals_in
 from symepi.errors import SymepiError, at, warn
 from symepi.model.formula import Formula
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.names import Names
 from symepi.model.sentence import say
 
@@ -46,6 +46,7 @@ def final_size(model: Model, seeded: bool = False) -> FinalSize:
     >>> round(se.final_size(se.load("sir")).value, 10)
     0.8926447536
     """
+    require_model(model, "final_size")
     base, linear, reduction = prepare(model)
     if seeded and not model.start:
         raise SymepiError("a seeded final size needs initial values. Give them under [initial].", model.place())
@@ -111,6 +112,7 @@ def final_size(model: Model, seeded: bool = False) -> FinalSize:
             say("The outbreak starts from the initial values.")
             if seeded
             else say("The outbreak starts from very few cases."),
+            *(() if seeded else _far_from_the_start(model, forces)),
         ),
         model=model,
         relations=relations,
@@ -119,6 +121,12 @@ def final_size(model: Model, seeded: bool = False) -> FinalSize:
     result = with_notes(replace(result, where=parts.needed(*result.where, *(side for _, side in relations))), base)
     warn(result.warnings)
     return result
+
+
+def _far_from_the_start(model: Model, susceptible: Iterable[sp.Symbol]) -> Iterator[str]:
+    sizes = {name: model.point().value(expr) or 0.0 for name, expr in model.start.items()}
+    if sum(sizes.get(state.name, 0.0) for state in susceptible) < 0.95 * sum(sizes.values()):
+        yield say("In the initial values many are not susceptible. To start from those, ask for seeded (--seeded).")
 
 
 def _refusal(cause: str) -> str:

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from symepi.algebra.solving import solve
-from symepi.algebra.tidy import tidy
+from symepi.algebra.tidy import shortened, tidy
 from symepi.algebra.trees import ZERO, size
 from symepi.analysis.crossing import Dial
 from symepi.analysis.endemic import Branch, equilibria, points_of
@@ -68,7 +68,7 @@ def _of_quadratic(dial: Dial, branch: Branch, low: float, high: float) -> Formul
             and low <= value <= high
             and (point.moved({parameter: value}).value(b) or 0) < 0
         ):
-            compact = tidy(expr)
+            compact = tidy(shortened(tidy(expr), parts))
             return base.formula(
                 "",
                 compact if size(compact) <= _LONGEST else None,

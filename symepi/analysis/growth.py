@@ -16,7 +16,7 @@ from symepi.analysis.linearisation import Linearisation, linearise
 from symepi.analysis.state import with_notes
 from symepi.errors import SymepiError, TooLarge, at, warn
 from symepi.model.formula import Formula
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.sentence import say
 
 _LARGEST_POLYNOMIAL = 24
@@ -32,6 +32,7 @@ def growth_rate(model: Model) -> Formula:
     >>> se.growth_rate(se.load("sir")).expr
     beta - gamma
     """
+    require_model(model, "growth_rate")
     result = early_growth(model)
     warn(result.warnings)
     return result

@@ -22,7 +22,7 @@ from symepi.analysis.equilibrium import Equilibrium, Where, equilibrium
 from symepi.analysis.next_generation import write_matrix
 from symepi.errors import TooLarge, warn
 from symepi.model.formula import Formula
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.presentation import Displayed
 from symepi.model.sentence import say
 
@@ -107,6 +107,7 @@ def jacobian(model: Model, at: Where | None = None) -> Jacobian:
     >>> se.jacobian(se.load("sir"))["I", "S"]
     I*beta
     """
+    require_model(model, "jacobian")
     if at is None:
         return _described(model, None, *_general(model), Point({}), model.notation)
     result = jacobian_at(equilibrium(model, at))
@@ -199,6 +200,7 @@ def charpoly(model: Model, at: Where | None = None) -> CharacteristicPolynomial:
     >>> se.charpoly(se.load("sir"), at="dfe").expr
     z*(-beta + gamma + z)
     """
+    require_model(model, "charpoly")
     state = None if at is None else equilibrium(model, at)
     matrix, parts = _general(model) if state is None else (state.matrix, state.parts.copy())
     variable, factors = eigenvalue_symbol(model), []

@@ -23,7 +23,7 @@ from symepi.analysis.state import Baseline
 from symepi.analysis.system import Pairs
 from symepi.errors import SymepiError, TooLarge, at, warn
 from symepi.model.flow import Flow
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.names import Names
 from symepi.model.presentation import Displayed
 from symepi.model.sentence import say
@@ -243,6 +243,7 @@ def next_generation(model: Model) -> NextGeneration:
     [ b, 0],
     [-b, c]])
     """
+    require_model(model, "next_generation")
     result = NextGeneration(model, *prepare(model))
     warn(result.warnings)
     return result

@@ -13,7 +13,7 @@ from symepi.algebra.tidy import tidy
 from symepi.algebra.trees import ONE, ZERO, is_undefined, negated, substitute, symbols_in
 from symepi.analysis.supports import multiplied_out
 from symepi.analysis.system import freeze
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.presentation import Displayed
 from symepi.model.sentence import say
 from symepi.model.totals import populations
@@ -60,6 +60,7 @@ def invariant_region(model: Model) -> InvariantRegion:
     >>> se.invariant_region(se.load("svir")).bounds[0].limit
     n/m
     """
+    require_model(model, "invariant_region")
     system = freeze(model).system
     domain, equations = system.domain, model.equations
     unproved = []

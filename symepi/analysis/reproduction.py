@@ -19,7 +19,7 @@ from symepi.analysis.reduction import Reduction
 from symepi.analysis.state import Baseline, with_notes
 from symepi.errors import SymepiError, warn
 from symepi.model.formula import Formula
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.sentence import say
 
 Combination = Literal["single", "max", "sum", "geometric mean", "other"]
@@ -99,6 +99,7 @@ def r0(model: Model) -> ReproductionNumber:
     >>> se.r0(se.load("sir")).expr
     beta/gamma
     """
+    require_model(model, "r0")
     result = reproduction_number(model)
     warn(result.warnings)
     return result

@@ -23,7 +23,7 @@ from symepi.analysis.reproduction import ReproductionNumber, reproduction_number
 from symepi.analysis.threshold import Threshold, find_threshold
 from symepi.errors import SymepiError, at, quoted, suggestion, warn
 from symepi.model.formula import Formula
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.names import Names
 from symepi.model.presentation import Plotted
 from symepi.model.sentence import say
@@ -72,6 +72,7 @@ def sensitivity(model: Model, of: str | Formula | sp.Expr = "R0") -> Sensitivity
     >>> se.sensitivity(se.load("sir-control"))["u_1"].expr
     -u_1/(d + u_1)
     """
+    require_model(model, "sensitivity")
     formula, again = _quantity(model, of)
     parts = Parts((*model.parameters, *model.compartments), formula.where)
     numbers = (

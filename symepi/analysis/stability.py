@@ -24,7 +24,7 @@ from symepi.analysis.jacobian import Jacobian, block_factors, eigenvalue_symbol,
 from symepi.analysis.linearisation import linearise
 from symepi.analysis.regimes import Regime
 from symepi.errors import TooLarge, warn
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.presentation import Displayed
 from symepi.model.sentence import say
 
@@ -133,6 +133,7 @@ def stability(model: Model, at: Where = "dfe") -> Stability:
     >>> result.verdict, result.basis
     ('stable', 'always')
     """
+    require_model(model, "stability")
     state = equilibrium(model, at)
     others = tuple(_Analysis(equilibrium(model, point)).result() for point in state.others)
     result = replace(_Analysis(state).result(), others=others)

@@ -16,7 +16,7 @@ from symepi.analysis.reproduction import reproduction_number
 from symepi.errors import SymepiError, suggestion, warn
 from symepi.model.flow import Flow
 from symepi.model.formula import Formula
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.sentence import say
 
 Types: TypeAlias = str | sp.Symbol | Iterable[str | sp.Symbol]
@@ -34,6 +34,7 @@ def type_reproduction(model: Model, types: Types) -> Formula:
     >>> round(se.type_reproduction(model, "H_e").value / se.r0(model).value ** 2, 9)
     1.0
     """
+    require_model(model, "type_reproduction")
     result = _targeted(model, _flows_of(model, types))
     warn(result.warnings)
     return result
@@ -107,6 +108,7 @@ def herd_immunity(model: Model, types: Types | None = None) -> Formula:
     >>> se.herd_immunity(se.load("sir")).expr
     1 - gamma/beta
     """
+    require_model(model, "herd_immunity")
     base, _, reduction = prepare(model)
     notes = []
     if types is not None:

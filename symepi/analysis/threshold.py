@@ -16,7 +16,7 @@ from symepi.analysis.search import decades, scan
 from symepi.analysis.state import with_notes
 from symepi.errors import SymepiError, warn
 from symepi.model.formula import Formula
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.presentation import Plotted
 from symepi.model.sentence import say
 
@@ -75,6 +75,7 @@ def threshold(model: Model, name: str | sp.Symbol) -> Threshold:
     >>> e_min.relation, round(e_min.value, 4)
     ('>', 0.9283)
     """
+    require_model(model, "threshold")
     dial = Dial(model, name)
     result = find_threshold(dial)
     warnings = (*reproduction_number(model).warnings, *_backward(dial, result))

@@ -5,18 +5,22 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import Any
+from typing import Any, TypeAlias
 
+import sympy as sp
+
+from symepi.algebra import printing
 from symepi.checking.claims import Claim, ClaimReader
 from symepi.checking.documents import claims_in_document
 from symepi.checking.judge import Judge
 from symepi.checking.verdict import Verdict
-from symepi.errors import SymepiError, SymepiWarning
-from symepi.model.model import Model
+from symepi.errors import SymepiError, SymepiWarning, quoted
+from symepi.model.model import Model, require_model
 from symepi.model.presentation import Displayed
+from symepi.model.sentence import say
 from symepi.reading.decoding import clean, read_text
 
-Source = str | PathLike[str]
+Source: TypeAlias = str | PathLike[str] | sp.Eq
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +46,7 @@ class Verdicts(Displayed, Sequence[Verdict]):
 
 
 def check(model: Model, text: Source | Iterable[Source] | None = None) -> Verdicts:
-    """Judge claims about a model: text with one a line, a `Path` to a file of them, or a list of either.
+    """Judge claims about a model: text with one a line, a `Path` to a file of them, an `Eq`, or a list of these.
 
     With no text, the claims are those in the LaTeX, Markdown or text file that the model was read from. A formula is
     `correct` only if it is the true one for all values in the ranges; a bare decimal, if it is the value rounded.
@@ -51,26 +55,45 @@ def check(model: Model, text: Source | Iterable[Source] | None = None) -> Verdic
     >>> [verdict.status for verdict in se.check(se.load("seir"), ["R0 = a/c", "R0 = a*b/c"])]
     ['correct', 'wrong']
     """
-    unread: list[str] = []
-    if text is None:
-        place = model.place()
-        if place is None or not os.path.isfile(place.file) or place.file.lower().endswith((".toml", ".xml", ".sbml")):
-            raise SymepiError('give the claims to check, such as "R0 = beta/gamma", or a file of them.')
-        claims, unread = claims_in_document(model, read_text(place.file), place.file)
-    else:
-        claims = list(_claims(model, [text] if isinstance(text, str | PathLike) else text))
-        if not claims:
-            raise SymepiError('no claim was found. Give one a line, such as "R0 = beta/gamma".')
+    require_model(model, "check")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SymepiWarning)
-        return Verdicts(model, tuple(Judge(model, claim).verdict() for claim in claims), tuple(unread))
+        if text is None:
+            return _of_document(model)
+        claims = list(_claims(model, text if isinstance(text, Iterable) and not isinstance(text, str) else [text]))
+        if not claims:
+            raise SymepiError('no claim was found. Give one a line, such as "R0 = beta/gamma".')
+        return Verdicts(model, tuple(Judge(model, claim).verdict() for claim in claims))
+
+
+def _of_document(model: Model) -> Verdicts:
+    place = model.place()
+    if place is None or not os.path.isfile(place.file) or place.file.lower().endswith((".toml", ".xml", ".sbml")):
+        raise SymepiError('give the claims to check, such as "R0 = beta/gamma", or a file of them.')
+    text, file = read_text(place.file), place.file
+
+    def judged(own_r0: bool) -> tuple[Verdicts, set[tuple[bool, str]]]:
+        claims, unread = claims_in_document(model, text, file, own_r0)
+        verdicts = tuple(Judge(model, claim).verdict() for claim in claims)
+        notes = [say("No claim was recognised in the document, so nothing was checked.")] * (not claims)
+        of_r0 = {(c.guessed, v.status) for c, v in zip(claims, verdicts, strict=True) if c.kind == "R0"}
+        return Verdicts(model, verdicts, tuple(unread), tuple(notes)), of_r0
+
+    plain, of_r0 = judged(False)
+    if (False, "wrong") in of_r0 and (False, "correct") not in of_r0 and any(guessed for guessed, _ in of_r0):
+        own, of_r0 = judged(True)
+        return own if (True, "correct") in of_r0 else plain
+    return plain
 
 
 def _claims(model: Model, sources: Iterable[Source]) -> Iterator[Claim]:
     reader = ClaimReader(model)
     for source in sources:
-        yield from (
-            reader.lines(clean(source), "<claims>")
-            if isinstance(source, str)
-            else reader.lines(read_text(source), str(source))
-        )
+        if isinstance(source, PathLike):
+            yield from reader.lines(read_text(source), str(source))
+        elif isinstance(source, str):
+            yield from reader.lines(clean(source), "<claims>")
+        elif isinstance(source, sp.Eq):
+            yield from reader.lines(f"{printing.text(source.lhs)} = {printing.text(source.rhs)}", "<claims>")
+        else:
+            raise SymepiError(f'{quoted(source)} is not a claim. Give text, such as "R0 = beta/gamma", or an Eq.')

@@ -31,6 +31,7 @@ _BARE = {
 }
 _MARKED = re.compile(rf"({NAME})\^(\*\*?|\{{\*\*?\}}|0(?![\w.])|\{{0\}})")
 _RECOVERED = re.compile(r"(?<![\w\\^_{])R\^(?:0(?![\w.])|\{0\})")
+_JACOBIAN = re.compile(r"(?:\\left\.)?(?:J|\\math\w+\{J\})([_^(|\\].*?(?:0|(?i:dfe)|\*|ast|star|EE).*)")
 _INVERSE = r"V\^\{?\(?-1\)?\}?"
 _MATRICES = {"V^-1": _INVERSE, "K": rf"F(\*|\\cdot|\\times)?{_INVERSE}"}
 _R0 = r"\{?(?:\\(?:mathcal|mathscr|mathfrak|mathbb)\{?R\}?|R|\\Re)_?\{?0\}?\}?"
@@ -60,6 +61,8 @@ class Claim:
     decimal: str | None = None
     """The right side as typed, if it is a bare number."""
     changes: dict[str, str] = field(default_factory=dict)
+    guessed: bool = False
+    """Whether its kind is only likely, as that of a lambda_1 in a paper is. It is then never called wrong."""
 
 
 def _as_typed(text: str) -> str:
@@ -162,6 +165,8 @@ class ClaimReader:
         packed = re.sub(r"\s|\\[,;!]", "", re.sub(r"\\math(?:bf|cal)\s*\{([FV])\}", r"\1", left))
         if kinds := [kind for kind, pattern in _MATRICES.items() if re.fullmatch(pattern, packed)]:
             return (kinds[0], ()) if is_matrix else None
+        if is_matrix and (where := _JACOBIAN.fullmatch(packed)):
+            return "jacobian", ("dfe" if re.search("0|(?i:dfe)", where[1]) else "endemic",)
         if re.fullmatch(rf"{_R0}\^\{{?2\}}?", packed):
             return "R0 squared", ()
         try:
@@ -208,7 +213,16 @@ class ClaimReader:
             kind, claimed = "R0", sp.sqrt(claimed)
         if kind in ("F", "V") and claimed.cols == 1 and (claimed.rows > 1 or self._holds_infected(claimed[0])):
             kind = f"{kind} rates"
+        if (kind, arguments) == ("jacobian", ()) and left != "jacobian":
+            arguments = self._equilibrium_of(claimed)
         return Claim(_as_typed(text), place, kind, arguments, claimed, self.lets, decimal, changes)
+
+    def _equilibrium_of(self, matrix: sp.ImmutableMatrix) -> tuple[str, ...]:
+        """Where a plain J is taken, by whether it holds compartments, starred ones or neither."""
+        held = {s.name for entry in matrix for s in symbols_in(self.model.unfold(written_out(entry, self.lets)))}
+        if not held.isdisjoint(self.model.compartments):
+            return ()
+        return ("endemic",) if any(name.startswith("endemic(") for name in held) else ("dfe",)
 
     def _holds_infected(self, expr: sp.Expr) -> bool:
         """Whether it is a rate, as in the vectors from which F and V are derived."""
@@ -240,5 +254,6 @@ class ClaimReader:
             return
         claims = [self.claim(whole, place, left, right, changes) for right in rights]
         if not claims or None in claims:
-            raise SymepiError(f"this is not a claim. Start it with let, {_FORMS}, then =.")
+            hint = " To read a file from Python, give it as a pathlib.Path." * bool(re.fullmatch(r"\S+\.\w+", whole))
+            raise SymepiError(f"this is not a claim. Start it with let, {_FORMS}, then =.{hint}")
         yield from filter(None, claims)

@@ -2,9 +2,11 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 
+from symepi.algebra.parts import written_out
 from symepi.algebra.trees import by_name, symbols_in
 from symepi.checking.claims import Claim, ClaimReader, marker
 from symepi.errors import SymepiError, quoted
@@ -13,15 +15,25 @@ from symepi.model.model import Model
 from symepi.reading.typed.document import Typed
 from symepi.reading.typed.statements import Statement, split_outside
 
+_EQUILIBRIUM = re.compile(
+    r"(?:\\math\w+\s*)?\{?(?:[EPX]|\\(?:var)?epsilon|\\xi)\}?\s*[_^]\s*\{?(0|\*\*?|1|e|\\ast|\\star|.*(?i:dfe).*?)\}?|DFE"
+)
+_LIKELY = {"R0": r"R_(c|C|v|V|e|E|eff|vac)", "eigenvalue(dfe)": r"lambda_\d"}
 
-def claims_in_document(model: Model, text: str, file: str) -> tuple[list[Claim], list[str]]:
-    """The claims that a document makes of its own model, and the ones that could not be read."""
+
+def claims_in_document(model: Model, text: str, file: str, own_r0: bool = False) -> tuple[list[Claim], list[str]]:
+    """The claims that a document makes of its own model, and the ones that could not be read.
+
+    With `own_r0`, its R_0 is an abbreviation: a paper on vaccination may call the model's number R_v.
+    """
     typed, claims, unread = Typed(text, file), list[Claim](), list[str]()
     typed.vocabulary.states = set(model.compartments)
     reader = ClaimReader(model, typed.vocabulary)
     relations = [r for r in typed.defining if not r.arguments]
     others = [
-        r for r in relations if r.name not in reader.names and reader.subject(r.statement.sides[0], False) is None
+        r
+        for r in relations
+        if r.name not in reader.names and reader.subject(r.statement.sides[0], False) in (None, *[("R0", ())] * own_r0)
     ]
     found: dict[str, sp.Expr] = {}
     for relation in others:
@@ -37,25 +49,41 @@ def claims_in_document(model: Model, text: str, file: str) -> tuple[list[Claim],
         count, faults = len(claims), []
         for right in rights:
             try:
-                claims += _of_statement(reader, statement, left, right)
+                stated = _of_statement(reader, statement, left, right)
+                claims += [replace(claim, guessed=True) if own_r0 and claim.kind == "R0" else claim for claim in stated]
             except SymepiError as error:
                 if reader.subject(left, right.startswith(r"\matrix")) is not None:
                     faults.append(f"{statement.place}: {quoted(statement.text)}: {error.message}")
+        if len(claims) == count and not faults and rights and right.startswith(r"\matrix") and "colsep" in right:
+            faults.append(f"{statement.place}: {quoted(left)}: it is not known which matrix this is.")
         # A chain often opens with a definition in words of calculus, which is no claim.
         is_defined = len(claims) > count and all(re.search("partial|rho", right) for right in rights[: len(faults)])
         unread += [] if is_defined else faults
     return claims, unread
 
 
+def _guess(reader: ClaimReader, statement: Statement, left: str, right: str) -> Claim | None:
+    """An R_c or a lambda_1 that is not one of the model's names, and that holds only parameters."""
+    with suppress(SymepiError):
+        name = reader.name(left)
+        form = next((form for form, pattern in _LIKELY.items() if re.fullmatch(pattern, name)), None)
+        claim = (
+            form and name not in reader.names and reader.claim(f"{left} = {right}", statement.place, form, right, {})
+        )
+        if isinstance(claim, Claim) and claim.decimal is None:
+            held = {symbol.name for symbol in symbols_in(reader.model.unfold(written_out(claim.right, claim.lets)))}
+            if not any(name in reader.model.compartments or name.startswith("endemic(") for name in held):
+                return replace(claim, guessed=True)
+    return None
+
+
 def _of_statement(reader: ClaimReader, statement: Statement, left: str, right: str) -> list[Claim]:
     states = reader.model.compartments
     entries = split_outside(re.sub(r"^(\\left|\\[bB]ig+l?)?\s*\(|(\\right|\\[bB]ig+r?)?\s*\)$", "", right), r"(?<!\\),")
-    if len(entries) == len(states) > 1 and (
-        state := re.fullmatch(
-            r"(?:\\mathcal\s*)?\{?[EPX]\}?\s*[_^]\s*\{?(0|\*\*?|1|\\ast|\\star|\\mathrm\{DFE\})\}?|DFE", left
-        )
-    ):
-        kind = "dfe" if state[1] in ("0", None, r"\mathrm{DFE}") else "endemic"
+    if len(entries) == len(states) > 1 and (state := _EQUILIBRIUM.fullmatch(left)):
+        is_empty = all(entries[states.index(name)].strip() == "0" for name in reader.model.infected)
+        is_labels = all(re.search(r"[_^]\{?0", entry) for entry in entries)
+        kind = "dfe" if is_empty or is_labels or re.fullmatch("0|.*(?i:dfe).*", state[1] or left) else "endemic"
         pairs = [
             (name, entry.strip())
             for name, entry in zip(states, entries, strict=True)
@@ -66,7 +94,9 @@ def _of_statement(reader: ClaimReader, statement: Statement, left: str, right: s
             for name, entry in pairs
             if (c := reader.claim(f"{kind}({name}) = {entry}", statement.place, f"{kind}({name})", entry, {}))
         ]
-    claim = reader.claim(f"{left} = {right}", statement.place, left, right, {})
+    claim = reader.claim(f"{left} = {right}", statement.place, left, right, {}) or _guess(
+        reader, statement, left, right
+    )
     if claim is None or (claim.kind == "R0" and claim.decimal in ("0", "1")):
         return []
     if claim.kind == "dfe" and "^" not in left and not symbols_in(claim.right):

@@ -9,9 +9,10 @@ import sympy as sp
 
 from symepi.algebra.evaluate import Point, rational
 from symepi.algebra.parts import written_out
+from symepi.algebra.rational import proved_zero
 from symepi.algebra.signs import Domain
 from symepi.algebra.tidy import refolded, tidy
-from symepi.algebra.trees import ONE, by_name, substitute, symbols_in
+from symepi.algebra.trees import ONE, ZERO, by_name, is_undefined, size, substitute, symbols_in
 from symepi.analysis.baseline import baseline
 from symepi.analysis.reproduction import reproduction_number
 from symepi.analysis.system import freeze
@@ -26,6 +27,7 @@ from symepi.errors import SymepiError, at, quoted, suggestion
 from symepi.model.model import Model
 from symepi.model.sentence import say
 
+_LONGEST_RELATED = 80
 _GENERAL = ("jacobian", "charpoly", "eigenvalue", "F rates", "V rates")
 """The kinds of claim in which a compartment is a variable, unless an equilibrium is named."""
 
@@ -43,6 +45,9 @@ class Judge:
         self.fixed = {sp.Symbol(name): self.model.values[name] for name in claim.changes if name in self.model.values}
 
     def rule(self, status: Status, *sentences: str, **fields: Any) -> Verdict:
+        if status == "wrong" and self.claim.guessed:
+            what = say("R0") if self.claim.kind == "R0" else say("an eigenvalue at the disease-free state")
+            status, sentences = "undecided", (say("If this is meant as {what}, it is wrong.", what=what), *sentences)
         return ruling(self.claim, status, *sentences, **fields)
 
     def verdict(self) -> Verdict:
@@ -238,6 +243,7 @@ class Judge:
                 self.left_out(truth, claimed)
                 or find_slip(self.entries[index], self.claim.lets, lambda e: self.read(e, truth), comparer)
             )
+            sentences.append(self.kinship(truth, claimed) if self.claim.kind == "R0" else "")
             stored = Point(baseline(self.model).numbers if self.kinds or self.claim.kind != "jacobian" else {})
             same = (mine := stored.value(claimed)) is not None and mine == stored.value(comparer.truth)
             sentences.append(say("It is right at the stored values, but not in general.") if same else "")
@@ -257,6 +263,18 @@ class Judge:
             )
         counterexample = {symbol.name: rational(value) for symbol, value in point.values.items()}
         return self.rule("wrong", *sentences, expected=self.expected(truth), counterexample=counterexample, proved=True)
+
+    def kinship(self, truth: Truth, claimed: sp.Expr) -> str:
+        """Whether a formula that is not R0 is R0 without one parameter, or has its threshold."""
+        true = substitute(truth.expr, self.fixed)
+        if truth.setting.equation is not None or size(true) + size(claimed) > _LONGEST_RELATED:
+            return ""
+        for symbol in by_name(symbols_in(true) - symbols_in(claimed)):
+            if not is_undefined(without := substitute(true, {symbol: ZERO})) and proved_zero(without - claimed):
+                return say("It is the true value where {name} is 0.", name=symbol)
+        if claimed != 1 and true != 1 and self.domain.sign(tidy((claimed - 1) / (true - 1))) == 1:
+            return say("It is above 1 exactly when R0 is, so it does serve as a threshold.")
+        return ""
 
     def left_out(self, truth: Truth, claimed: sp.Expr) -> str:
         """Whether the claim is one route of R0, or the sum of routes of which R0 is the largest."""

@@ -13,6 +13,7 @@ import typer
 import symepi as se
 from symepi.cli.progress import clear_line, working
 from symepi.errors import SymepiError, quoted
+from symepi.writing.files import require_not_an_input
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 Command = Callable[..., Any]
@@ -132,6 +133,10 @@ def command(
 
         @functools.wraps(function)
         def run(**given: Any) -> None:
+            tables = pairs(given["table"], "--table").values()
+            inputs = [given["model"], given.get("data"), *(given.get("claims") or ()), *tables]
+            for output in filter(None, map(given.get, ("output", "plot", "csv"))):
+                require_not_an_input(output, inputs)
             with nullcontext() if has_bar else working(name):
                 model = open_model(**{p.name: given[p.name] for p in loading})
                 if not renewal and not isinstance(model, se.Model):

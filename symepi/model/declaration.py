@@ -100,7 +100,13 @@ def read_changes(model: Declaration, changes: Mapping[Any, object]) -> Names[Par
             uses = sorted(s.name for s in symbols_in(model.definitions[name]) if s.name in model.parameters)
             raise SymepiError(f"{name} is a definition, not a parameter." + f" Set {listing(uses, 'or')}." * bool(uses))
         if name not in model.parameters and name not in model.compartments:
-            raise SymepiError(f"{name} is not a parameter of this model.{suggestion(name, model.parameters)}")
+            stem = name.removesuffix("_0")
+            near = (
+                f" For the initial value, set {stem}."
+                if stem in model.compartments
+                else suggestion(name, model.parameters)
+            )
+            raise SymepiError(f"{name} is not a parameter of this model.{near}")
         with at(None, f"the value of {name}"):
             if name in model.compartments:
                 expr = parse_expression(entry)

@@ -16,8 +16,13 @@ from symepi.model.recovery import is_remainder
 
 def supported(alive: Iterable[sp.Symbol], states: Symbols, flows: Sequence[Flow]) -> Symbols:
     """The compartments that fill up when only `alive` hold anyone at first. Rates must be written out."""
+    onward: dict[sp.Symbol, list[sp.Symbol]] = defaultdict(list)
+    for flow in flows:
+        if flow.target is not None and len(held := symbols_in(flow.rate) & states) == 1:
+            onward[next(iter(held))].append(sp.Symbol(flow.target))
     found = frozenset(alive)
     while True:
+        found |= frozenset(reachable(found, onward))
         zeros = Zeros(states - found)
         targets = ((sp.Symbol(flow.target), flow.rate) for flow in flows if flow.target is not None)
         more = {target for target, rate in targets if target not in found and not zeros.vanishes(rate)}
@@ -80,7 +85,9 @@ def infer_infected(compartments: Sequence[str], flows: Sequence[Flow]) -> tuple[
                     progresses[driver.name].add(flow.target)
     cycles = [set(b) for b in blocks({name: feeds[name] for name in compartments})]
     core = {name for block in cycles if any({a, b} <= block for a, b in infects) for name in block}
-    downstream = reachable(core, feeds)
+    # Coinfection is reached only at second order, but spreads disease at first order.
+    moves = {name: {flow.target for flow in flows if flow.source == name and flow.target} for name in compartments}
+    downstream = reachable(core, feeds) | (reachable(core, moves) - {state.name for state in alive})
     core |= {name for name in downstream if reachable([name], feeds) & core}
     has_exit = {flow.source for flow in flows} - {state.name for state in alive}
     later = reachable(core, progresses)

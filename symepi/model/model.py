@@ -318,6 +318,13 @@ class Model(Displayed):
         return model
 
 
+def require_model(model: object, function: str) -> None:
+    """Refuse what is not a model, such as its name."""
+    if not isinstance(model, Model):
+        hint = f" Load it first: {function}(load({quoted(model)}), ...)." if isinstance(model, str) else ""
+        raise SymepiError(f"{function} takes a Model, not a {type(model).__name__}.{hint}")
+
+
 def _restore(declared: Declaration, dynamics: Dynamics | None = None) -> Model:
     model = object.__new__(Model)
     model.__dict__.update(_declared=declared, _dynamics=dynamics or Dynamics(declared))

@@ -12,7 +12,7 @@ from symepi.algebra.terms import collect, split
 from symepi.algebra.trees import symbols_in
 from symepi.errors import SymepiError, quoted, suggestion
 from symepi.model.flow import Flow
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 
 
 def erlang(model: Model, compartment: str | sp.Symbol, stages: int, clock: str | sp.Symbol | None = None) -> Model:
@@ -26,6 +26,7 @@ def erlang(model: Model, compartment: str | sp.Symbol, stages: int, clock: str |
     >>> se.erlang(se.load("seir"), "E", 3).compartments
     ('S', 'E_1', 'E_2', 'E_3', 'I', 'R')
     """
+    require_model(model, "erlang")
     name = parse_name(compartment)
     if name not in model.compartments:
         raise SymepiError(f"{name} is not a compartment.{suggestion(name, model.compartments)}")

@@ -150,7 +150,9 @@ class Stratification:
         self.definitions[name] = expr
         return sp.Symbol(name)
 
-    def flows(self, contacts: Any, activity: Any, births: Sequence[str] | None) -> list[Flow]:
+    def flows(
+        self, contacts: Any, activity: Any, births: Sequence[str] | None, portions: Mapping[str, sp.Expr]
+    ) -> list[Flow]:
         taken = {name.split("_")[0] for name in (*self.parameters, *self.model.compartments, *self.model.definitions)}
         matrix = contact_matrix(contacts, self.groups, fresh(taken, "C", "M", "K"))
         levels = (
@@ -173,15 +175,28 @@ class Stratification:
                     if shape not in forces:
                         forces[shape] = self.mixed(shape, matrix, levels)
                     rates = {group: self.within[group](own) * forces[shape][group] for group in self.groups}
-                elif births is not None and flow.source is None:
-                    constant = symbols_in(self.model.unfold(flow.rate)).isdisjoint(self.model.states)
-                    rates = {g: rates[g] if constant else self.overall(flow.rate) / len(births) for g in births}
+                elif flow.source is None:
+                    rates = self.inflows(flow, rates, births, portions)
                 ends = [
                     {g: self.name(end, g) if end in self.copied else end for g in rates}
                     for end in (flow.source, flow.target)
                 ]
                 found += [replace(flow, source=ends[0][g], target=ends[1][g], rate=rate) for g, rate in rates.items()]
         return found
+
+    def inflows(
+        self, flow: Flow, rates: dict[str, sp.Expr], births: Sequence[str] | None, portions: Mapping[str, sp.Expr]
+    ) -> dict[str, sp.Expr]:
+        """A constant inflow is shared out, as the initial values are, unless each group has its own."""
+        held = symbols_in(self.model.unfold(flow.rate))
+        if not held.isdisjoint(self.model.states):
+            return rates if births is None else {g: self.overall(flow.rate) / len(births) for g in births}
+        groups = self.groups if births is None else births
+        if not held.isdisjoint(self.own) or len(groups) == 1:
+            return {group: rates[group] for group in groups}
+        self.notes.append(say("The inflow {rate} is shared out among the groups.", rate=flow.rate))
+        weights = portions if births is None else dict.fromkeys(births, sp.Rational(1, len(births)))
+        return {group: rates[group] * weights[group] for group in groups if weights[group] != 0}
 
     def activities(self, activity: Any, stem: str) -> dict[str, sp.Symbol]:
         with at(None, "activity"):
@@ -325,10 +340,10 @@ def stratified(
         raise SymepiError(f"ageing needs {len(names) - 1} rates, one out of each group but the last.")
     steps = [f"{a} -> {b} : {rate}" for a, b, rate in zip(names, names[1:], rates, strict=False)]
     born = [plan.group(group) for group in births] if births is not None else names[:1] if rates else None
-    flows = [*plan.flows(contacts, activity, born), *plan.moves([*steps, *moves])]
     with at(None, "shares"):
         weights = {g: parse_expression(w) for g, w in (plan.by_group(shares) or dict.fromkeys(names, 1)).items()}
     portions = {group: weights.get(group, 0) / sp.Add(*weights.values()) for group in names}
+    flows = [*plan.flows(contacts, activity, born, portions), *plan.moves([*steps, *moves])]
     start, free = (
         plan.shared_out(model.initial, portions, initial or {}),
         plan.shared_out(model.disease_free, portions, {}),

@@ -13,7 +13,7 @@ from symepi.algebra.derivatives import Tangents
 from symepi.algebra.grammar import TIME
 from symepi.algebra.trees import Substitution, by_name, symbols_in
 from symepi.errors import SymepiError
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.parameter import Schedule
 
 Array = NDArray[np.float64]
@@ -130,6 +130,7 @@ def rhs(model: Model) -> RightHandSide:
     >>> solve_ivp(f, (0, 10), [0.99, 0.01, 0], method="LSODA", jac=jacobian).success
     True
     """
+    require_model(model, "rhs")
     if model.events:
         raise SymepiError(
             "the model has events, which a right-hand side cannot hold. Use simulate, or replace(events=[])."

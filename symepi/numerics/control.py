@@ -12,7 +12,7 @@ from symepi.algebra.compiled import compile_function
 from symepi.algebra.grammar import TIME
 from symepi.algebra.trees import symbols_in
 from symepi.errors import SymepiError, at, suggestion, warn
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.names import Names
 from symepi.model.parameter import constant
 from symepi.model.presentation import Plotted, save_table
@@ -86,6 +86,7 @@ def optimal_control(
     >>> round(se.optimal_control(se.load("sir-control"), bounds, "(4*u_1^2 + u_2^2)/2", "I", 12).cost, 4)
     0.2909
     """
+    require_model(model, "optimal_control")
     end, bounds = float(output_times(until, None)[-1]), _bounds(model, controls)
     if model.events:
         raise SymepiError("the adjoint equations do not hold across events. Remove them with replace(events=[]).")

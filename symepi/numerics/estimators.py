@@ -15,7 +15,7 @@ from symepi.analysis.next_generation import prepare
 from symepi.analysis.reproduction import closed_form, r0_value, root_value
 from symepi.errors import SymepiError, warn
 from symepi.model.formula import Formula
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.presentation import Displayed
 from symepi.model.sentence import say
 from symepi.numerics.compile import Array
@@ -97,6 +97,7 @@ def r0_from_growth(model: Model, rate: SupportsFloat | None = None) -> Formula:
     >>> se.r0_from_growth(se.load("seir")).expr
     (b + r)*(c + r)/(b*c)
     """
+    require_model(model, "r0_from_growth")
     base, linear, reduction = prepare(model)
     parts = reduction.parts.copy()
     r = parts.fresh("r", "r_growth")

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from symepi.errors import Place, SymepiError, quoted, suggestion, warn
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.names import fresh
 from symepi.model.presentation import Plotted, save_table
 from symepi.model.sentence import say
@@ -95,8 +96,9 @@ def fit(
 
     `observe` says what each column counts: a compartment, `incidence` (new infections over the last `interval`, by
     default the shortest gap between rows), `cumulative`, or any expression of these. `noise` is "normal", "poisson"
-    or "negative-binomial". `origin` is the time or date of t = 0, and `start` and `end` select rows. The search is
-    local, from three starts. Standard errors come from the Fisher information.
+    or "negative-binomial". `origin` is the time or date of t = 0, and `start` and `end` select rows. `free` may map
+    parameters to bounds `(low, high)`. The search is local, from three starts. Standard errors come from the Fisher
+    information.
 
     >>> import symepi as se
     >>> decay = se.Model(["I", "R"], ["I -> R : gamma*I"], {"gamma": 1}, initial={"I": 1})
@@ -104,7 +106,9 @@ def fit(
     >>> round(se.fit(decay, data, observe={"left": "I"}, free=["gamma"]).values["gamma"], 2)
     0.5
     """
+    require_model(model, "fit")
     names = list(dict.fromkeys(map(str, [free] if isinstance(free, str) else free)))
+    model = _within(model, free) if isinstance(free, Mapping) else model
     if noise not in NOISES:
         raise SymepiError(f"{quoted(noise)} is not a law of noise.{suggestion(str(noise), NOISES)}")
     if not names or not isinstance(observe, Mapping) or not observe:
@@ -147,6 +151,13 @@ def fit(
     errors = dict(zip(names, map(spread.error, np.eye(len(names))), strict=True))
     warnings: list[str] = [say("The fit did not converge. Try other first guesses.")] * (not converged)
     warnings += _doubts(values, errors, spread, problem) + _misfits(problem, law, means, len(names))
+    if origin is None and times[0] > 10 * (times[-1] - times[0]):
+        warnings.append(
+            say(
+                "The data start at t = {time}, long after the model does. Is an origin (--origin) missing?",
+                time=float(times[0]),
+            )
+        )
     if predictor.is_count.any():
         notes.append(say("Incidence is the new infections in the {gap} time units up to each row.", gap=gap))
     notes += [say("A count whose interval begins before t = 0 is left out.")] * bool(early.any())
@@ -208,6 +219,20 @@ def _misfits(problem: Likelihood, law: Noise, means: Array, free: int) -> list[s
 
 def _inside(low: float, high: float) -> float:
     return (low + high) / 2 if math.isfinite(high - low) else min(max(1.0, low + 1), high - 1)
+
+
+def _within(model: Model, bounds: Mapping[str, Any]) -> Model:
+    """The model with these ranges for its parameters, and a first guess inside each."""
+    for name, pair in ((str(name), pair) for name, pair in bounds.items() if pair is not None):
+        if name in model.compartments:
+            raise SymepiError(f"to bound the initial value of {name}, make it a parameter with a range.")
+        stored = model.parameters[name].value
+        low, high = map(
+            float, model.with_values({name: None}).with_values({name: {"range": pair}}).parameters[name].range
+        )
+        guess = stored if stored is not None and low < stored < high else (low + min(high, 2 * abs(low) + 2)) / 2
+        model = model.with_values({name: {"range": pair, "value": guess}})
+    return model
 
 
 def _with_free_starts(model: Model, names: list[str]) -> tuple[Model, list[sp.Symbol]]:

@@ -12,7 +12,7 @@ from symepi.algebra.grammar import TIME
 from symepi.algebra.trees import ZERO, nodes, symbols_in
 from symepi.analysis.baseline import baseline
 from symepi.errors import SymepiError, at
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.presentation import Displayed
 from symepi.model.sentence import say
 from symepi.numerics.compile import Array, stored_values
@@ -50,6 +50,7 @@ def periodic_r0(model: Model, period: float | None = None) -> PeriodicR0:
     >>> round(se.periodic_r0(model).value, 6)
     2.5
     """
+    require_model(model, "periodic_r0")
     from scipy.optimize import brentq
 
     with at(model.place()):

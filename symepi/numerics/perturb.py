@@ -6,7 +6,7 @@ from symepi.analysis.choices import time_scale
 from symepi.analysis.disease_free import disease_free
 from symepi.analysis.equilibrium import Where, equilibrium
 from symepi.errors import SymepiError, suggestion
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.presentation import Plotted
 from symepi.model.sentence import say
 from symepi.numerics.compile import Array
@@ -67,6 +67,7 @@ def perturb(
     >>> [se.perturb(se.load("svir").with_values(e=e), until=500).grows for e in (0.92, 0.94)]
     [True, False]
     """
+    require_model(model, "perturb")
     state = rest_state(model, at)
     name = str(compartment or model.infected[0])
     if name not in state:

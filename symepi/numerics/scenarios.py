@@ -6,7 +6,7 @@ from os import PathLike
 from typing import Any
 
 from symepi.errors import SymepiError, at, quoted, warn
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.presentation import Plotted, save_table
 from symepi.model.sentence import say
 from symepi.numerics.outcomes import Outcome
@@ -52,8 +52,11 @@ def compare(
     >>> se.compare(se.load("sir"))["contacts halved"]
     {'R0': 1.25}
     """
+    require_model(model, "compare")
     models = {"baseline": model}
     for name in model.scenarios if scenarios is None else [scenarios] if isinstance(scenarios, str) else scenarios:
+        if not isinstance(name, str) or (isinstance(scenarios, Mapping) and not isinstance(scenarios[name], Mapping)):
+            raise SymepiError('give scenarios by name, or as {"its name": {"beta": 0.1}}.')
         with at(None, f"scenario {quoted(name)}"):
             models[name] = (
                 model.with_values(scenarios[name]) if isinstance(scenarios, Mapping) else model.with_scenario(name)

@@ -15,7 +15,7 @@ from symepi.algebra.evaluate import to_float
 from symepi.algebra.grammar import TIME, Function, parse_expression
 from symepi.algebra.trees import by_name, symbols_in
 from symepi.errors import SymepiError, at, quoted, suggestion, warn
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.presentation import Plotted, save_table
 from symepi.model.sentence import say
 from symepi.numerics.compile import Array, equations_of
@@ -205,6 +205,7 @@ def simulate(
     >>> round(float(se.simulate(se.load("sir"), until=185)["R"][-1]), 4)
     0.8925
     """
+    require_model(model, "simulate")
     wanted = output_times(until, times)
     if not 1e-13 <= rtol < 1 or (
         atol is not None and not (np.size(atol) in (1, len(model.states)) and np.min(atol) > 0)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, as_completed
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from numbers import Integral
 from os import PathLike
 from typing import Any, Literal
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from symepi import limits
 from symepi.errors import SymepiError, TooLarge, at, suggestion, warn
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.presentation import Plotted, save_table
 from symepi.model.sentence import say
 from symepi.numerics.compile import Array
@@ -136,6 +137,7 @@ def sweep(
     >>> se.sweep(se.load("sir"), {"beta": (0.0, 0.2)}).below_one
     0.5
     """
+    require_model(model, "sweep")
     if method not in _METHODS or not ranges:
         raise SymepiError(f"name the parameters to vary, and a method.{suggestion(method, _METHODS)}")
     samples = _design({str(name): entry for name, entry in ranges.items()}, method, n, seed)
@@ -184,8 +186,10 @@ def _range_check(model: Model, names: Iterable[str]) -> Callable[[dict[str, Arra
 
 def _design(ranges: dict[str, Any], method: Method, n: int | None, seed: int) -> dict[str, Array]:
     n = {"lhs": 1000, "sobol": 1024}.get(method, 11) if n is None else n
-    if n < 2 or (method == "sobol" and n & (n - 1)):
-        raise SymepiError('n must be at least 2, and for "sobol" a power of two.')
+    if not isinstance(n, Integral) or n < 2 or (method == "sobol" and n & (n - 1)):
+        raise SymepiError('n must be an integer, at least 2, and for "sobol" a power of two.')
+    if not isinstance(seed, Integral) or seed < 0:
+        raise SymepiError("the seed must be an integer that is not negative.")
     _require_few(n * (len(ranges) + 2 if method == "sobol" else 1))
     if method in ("grid", "points"):
         axes = [
@@ -228,7 +232,7 @@ def _array(name: str, entry: Any) -> Array:
 def _ends(name: str, entry: Any) -> tuple[float, float]:
     with at(None, f"the range of {name}"):
         if len(found := _array(name, entry)) != 2 or not found[0] < found[1]:
-            raise SymepiError("give it as (low, high).")
+            raise SymepiError("give it as (low, high), with the lower end first.")
     return float(found[0]), float(found[1])
 
 

@@ -18,6 +18,8 @@ _TOML = r"(?m)^\s*(\[(equations|compartments|parameters)\]\s*(#.*)?$|(flows|comp
 
 def locate(source: str | PathLike[str]) -> Path:
     """The file that a path or a catalogue name stands for. A file of that name comes first."""
+    if not isinstance(source, str | PathLike):
+        raise SymepiError(f"load takes a path or a catalogue name, not a {type(source).__name__}.")
     if os.path.isfile(source):
         return Path(source)
     if (shipped := catalogue_path(str(source))) is not None:

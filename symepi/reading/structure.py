@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from symepi.errors import Place, SymepiError, at, quoted, suggestion
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.stages import erlang
 from symepi.model.stratify import Table, read_groups, stratified
 
@@ -37,13 +37,14 @@ def stratify(
     - `ageing`: the rate from each group to the next, or a list of them. Births then enter the first group.
     - `moves`: other moves for each individual, as "north -> south : m", or "north -> south : m [S, R]" for some.
     - `births`: the groups that inflows from outside enter.
-    - `shares`, `initial`: how the initial values are shared out, or the values by group.
+    - `shares`, `initial`: how the initial values and constant inflows are shared out; the initial values by group.
 
     >>> import symepi as se
     >>> model = se.stratify(se.load("seir"), ["young", "old"], contacts=[[1, 0.5], [0.5, 0.25]])
     >>> model.infected
     ('E_young', 'I_young', 'E_old', 'I_old')
     """
+    require_model(model, "stratify")
     arguments = dict(locals())
     if _is_path(contacts):
         from symepi.reading.contacts import read_contacts

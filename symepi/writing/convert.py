@@ -15,10 +15,10 @@ from symepi.algebra.parts import Parts
 from symepi.algebra.printing import latex, text
 from symepi.errors import Place, SymepiError, listing, warn
 from symepi.model.declaration import TEXTS
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.parameter import POSITIVE, Parameter
 from symepi.reading.load import parse
-from symepi.writing.files import write_text
+from symepi.writing.files import require_not_an_input, write_text
 
 
 def convert(model: Model, path: str | PathLike[str]) -> Path:
@@ -27,9 +27,11 @@ def convert(model: Model, path: str | PathLike[str]) -> Path:
     TOML holds everything. The others hold the equations, values and initial values, and SBML the events too; a
     warning names what is left out. The text is read back first, and is refused unless it gives the same equations.
     """
+    require_model(model, "convert")
     from symepi.writing.sbml import as_sbml
 
     path = Path(path)
+    require_not_an_input(path, [place.file] if (place := model.place()) else [])
     writers = {".toml": as_toml, ".tex": as_latex, ".txt": as_text, ".xml": as_sbml, ".sbml": as_sbml}
     if (form := path.suffix.lower()) not in writers:
         raise SymepiError("a model is written as .toml, .tex, .txt or .xml.", Place(str(path)))

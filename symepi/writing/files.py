@@ -29,6 +29,16 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         raise SymepiError(f"the file cannot be written: {error.strerror or error}.", Place(str(path))) from None
 
 
+def require_not_an_input(output: object, inputs: Iterable[object]) -> None:
+    """Refuse to write over a file that the result was read from."""
+    for source in inputs:
+        paths = [path for path in (output, source) if isinstance(path, str | os.PathLike) and os.path.isfile(path)]
+        if len(paths) == 2 and os.path.samefile(*paths):
+            raise SymepiError(
+                "this file is an input, so it is not overwritten. Choose another name.", Place(str(output))
+            )
+
+
 def write_text(path: str | os.PathLike[str], text: str) -> None:
     """Write UTF-8 text, with the same line ends on every system."""
     with replacing(path) as scratch:

@@ -13,7 +13,7 @@ from symepi.writing.placement import place
 from symepi.writing.renderers.breaking import width
 
 Spot = tuple[float, float]
-MOST_COMPARTMENTS = 40
+_MOST_COMPARTMENTS, _MOST_ARROWS = 40, 130
 _COLUMN, _ROW, _STUB = 3.4, 2.3, 0.6
 _EM, _WIDEST_LABEL = 0.29, 2.9
 _OUT = ((0, -1), (0, 1), (1, -1), (-1, -1), (1, 0), (1, 1), (-1, 1), (-1, 0))
@@ -51,6 +51,12 @@ class Layout:
     arrows: list[Arrow]
     corners: tuple[Spot, Spot]
     """The lower left and the upper right of all that is drawn."""
+
+
+def can_be_drawn(model: Model) -> bool:
+    """Whether the diagram would be small enough to read."""
+    pairs = {(flow.source, flow.target) for flow in model.flows}
+    return len(model.compartments) <= _MOST_COMPARTMENTS and len(pairs) <= _MOST_ARROWS
 
 
 def half_width(name: str) -> float:

@@ -13,7 +13,8 @@ from symepi.model.totals import populations
 
 Cell = tuple[int, int]
 Pair = tuple[str, str]
-_MOST_IMPROVED = 14
+_MOST_IMPROVED = 18
+"""The arrows of a population past which its first layout is kept."""
 _TRIES = 500
 """The moves that are tried for each compartment."""
 _SHELF = 4
@@ -31,7 +32,7 @@ def place(model: Model) -> dict[str, Cell]:
         for flow in (flow for flow in within if flow.source in group):
             infects[str(flow.source), str(flow.target)] |= flow.is_infection(model.infected)
         found = _layered(group, list(infects))
-        found = _improved(found, infects) if len(group) <= _MOST_IMPROVED else found
+        found = _improved(found, infects) if len(infects) <= _MOST_IMPROVED else found
         (x0, *_, x1), (y0, *_, y1) = (sorted(axis * 2) for axis in zip(*found.values(), strict=True))
         if left and (moves or left + x1 - x0 >= _SHELF):
             left, top = 0, bottom

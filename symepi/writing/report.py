@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from symepi.errors import Place, SymepiError, SymepiWarning
+from symepi.model.model import Model, require_model
+from symepi.model.renewal import Renewal
 from symepi.writing.chapters import derivation
-from symepi.writing.files import replacing, write_text
+from symepi.writing.files import replacing, require_not_an_input, write_text
 from symepi.writing.renderers.inline import translations
 
 FORMS = (".tex", ".pdf", ".html", ".md")
@@ -41,8 +43,12 @@ def report(
 
     A part that cannot be derived says why, and the rest still appears. The same input gives the same bytes.
     """
+    if not isinstance(model, Renewal):
+        require_model(model, "report")
     path = Path(path)
     translations(lang)
+    require_not_an_input(path, [place.file] if isinstance(model, Model) and (place := model.place()) else [])
+    thresholds, sections = ([names] if isinstance(names, str) else names for names in (thresholds, sections))
     if (form := path.suffix.lower()) not in FORMS or (fragment and form != ".tex"):
         raise SymepiError("a report is written as .tex, .pdf, .html or .md, and a fragment as .tex.", Place(str(path)))
     if not re.fullmatch("[A-Za-z]+", prefix):

@@ -152,3 +152,39 @@ def test_a_closed_population_whose_size_is_taken_for_granted(incidence, more, st
 def test_a_factor_under_a_root_is_named():
     model = model_of("-> X : a*Y [infection]; -> Y : b*X [infection]; X -> : g*X; Y -> : m*Y", infected=["X", "Y"])
     assert "Under the root, yours has a factor m too many" in se.check(model, "R0 = sqrt(a*b/g)")[0].explanation
+
+
+def statuses(tmp_path, text):
+    system = r"\[ S' = (1 - p) b - \beta S I - \mu S \\ I' = \beta S I - (\gamma + \mu) I \]"
+    (tmp_path / "p.tex").write_text(f"{system}\n{text}")
+    found = se.check(se.load(tmp_path / "p.tex"))
+    return [verdict.status for verdict in found] + ["unread"] * len(found.unread)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"$J(E_0) = \begin{pmatrix} -\mu & -\beta S^0 \\ 0 & \beta S^0 - \gamma - \mu \end{pmatrix}$", ["correct"]),
+        (r"$J_{E_0} = \begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}$", ["wrong"]),
+        (r"$J(E^*) = \begin{pmatrix} -\beta I^* - \mu & -\beta S^* \\ \beta I^* & 0 \end{pmatrix}$", ["correct"]),
+        (r"$M = \begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}$", ["unread"]),
+        (r"$\lambda_1 = -\mu$ and $\lambda_2 = \mu$", ["correct", "undecided"]),
+        (r"$E^* = ((1 - p) b/\mu, 0)$", ["correct", "correct"]),
+        (
+            r"$R_0 = \frac{\beta b}{\mu (\gamma + \mu)}$, $R_v = (1 - p) R_0$ and $p_c = 1 - 1/R_0$",
+            ["undecided", "correct", "correct"],
+        ),
+    ],
+)
+def test_a_papers_own_names(tmp_path, text, expected):
+    assert statuses(tmp_path, text) == expected
+
+
+def test_a_formula_with_the_same_threshold_is_wrong_but_credited():
+    (verdict,) = se.check(SEIR, f"{LETS}R0 = (1 + {TRUE})/2")
+    assert verdict.status == "wrong" and "does serve as a threshold" in verdict.explanation
+
+
+def test_a_sympy_equation_is_a_claim():
+    a, c, R0 = sp.symbols("a c R0")
+    assert [v.status for v in se.check(se.load("seir"), [sp.Eq(R0, a / c), sp.Eq(R0, c / a)])] == ["correct", "wrong"]

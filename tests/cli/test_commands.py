@@ -75,3 +75,11 @@ def test_exit_statuses(line, status, message, capsys):
 def test_start_up_loads_no_more_than_it_needs(arguments, absent):
     code = f"import sys; from symepi.cli.main import run; run({arguments}); sys.exit({absent!r} in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize("command", ["report", "convert"])
+def test_an_input_is_never_overwritten(command, tmp_path, capsys):
+    text = r"\[ S' = -b S I \\ I' = b S I - g I \]"
+    (paper := tmp_path / "paper.tex").write_text(text)
+    assert run([command, str(paper), "-o", str(paper)]) == 2
+    assert "is an input" in capsys.readouterr().err and paper.read_text() == text

@@ -128,3 +128,27 @@ def test_likely_typos_get_a_warning(equations, message):
 @pytest.mark.parametrize("name", [name for name in se.catalogue() if name != "covid-renewal"])
 def test_the_catalogue_has_no_likely_typo(name):
     assert se.load(name).warnings == ()
+
+
+def test_coinfection_is_inferred_to_be_infection():
+    first, second = "a*(A + C)", "b*(B + C)"
+    flows = f"-> S : L; S -> A : {first}*S; S -> B : {second}*S; A -> C : {second}*A; B -> C : {first}*B"
+    assert model_of(f"{flows}; S, A, B, C -> : m [per capita]").infected == ("A", "B", "C")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda model: se.r0("sir"),
+        lambda model: se.simulate(se.load("covid-renewal"), 10),
+        lambda model: se.check(model, sp.Symbol("beta")),
+        lambda model: se.compare(model, {"beta": 0.2}),
+        lambda model: se.threshold(model, ["beta", "gamma"]),
+        lambda model: se.sweep(model, {"beta": (0.1, 0.3)}, n=1e3),
+        lambda model: se.sweep(model, {"beta": (0.1, 0.3)}, seed=-1),
+        lambda model: se.load(3),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_an_error_of_ours(call):
+    with pytest.raises(se.SymepiError):
+        call(se.load("sir"))

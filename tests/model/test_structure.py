@@ -77,3 +77,8 @@ def test_erlang_stages_keep_the_mean_stay_and_change_survival():
     assert same(se.r0(se.erlang(se.load("seir"), "I", 4)), "a/c")
     staged = se.erlang(se.load("seir-vital"), "E", 3)
     assert same(se.r0(staged), "beta*N0*(3*alpha/(3*alpha + mu))**3/(gamma + mu)")
+
+
+@pytest.mark.parametrize("options", [{}, {"shares": [1, 3, 4]}, {"births": [1, 2], "ageing": 0.01}, {"ageing": 0.001}])
+def test_groups_share_the_births(options):
+    assert se.r0(se.stratify(se.load("svir"), 3, **options)).value == pytest.approx(6.703435895)

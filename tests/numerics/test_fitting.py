@@ -104,3 +104,9 @@ def test_errors_reach_a_threshold():
 def test_wrong_noise_is_said():
     with pytest.warns(se.SymepiWarning, match="times Poisson"):
         se.fit(school(), SCHOOL, {"in_bed": "I"}, ["beta", "gamma"], noise="poisson")
+
+
+def test_bounds_given_with_the_free_names_hold():
+    decay = se.Model(["I", "R"], ["I -> R : gamma*I"], {"gamma": 1}, initial={"I": 1})
+    data = {"t": [1, 2, 3], "left": [0.61, 0.37, 0.22]}
+    assert se.fit(decay, data, {"left": "I"}, {"gamma": (0, 0.3)}).values["gamma"] == pytest.approx(0.3)

@@ -200,3 +200,9 @@ def test_no_equation_drops_out_silently(middle, message):
 )
 def test_a_unit_is_no_factor(value):
     assert se.parse(f"dS/dt = -b*S*I\ndI/dt = b*S*I - g*I\n{value}").values["g"] == sp.Rational(1, 4)
+
+
+@pytest.mark.parametrize(("value", "expected"), [("1 000", 1000), ("2 x 10^3", 2000), ("0.1-0.3", None), ("1 2", None)])
+def test_values_as_they_are_typed(value, expected):
+    model = se.parse(f"S' = -b S I\nI' = b S I - g I\ng = {value}")
+    assert model.values.get("g") == expected and set(model.parameters) == {"b", "g"}

@@ -23,6 +23,7 @@ _NEAR = 25
 _PI = sp.Symbol("pi")
 _BESIDE = 6
 """An equation that cannot be read gets a warning within this many lines of the system."""
+_SPAN = re.compile(r"(\d+\.?\d*)\s*--?\s*(\d+\.?\d*)")
 _UNIT = re.compile(
     r"(?P<number>(?:[-\d.,/*^(){} ]|[eE](?=[-\d])|\\times|\\cdot|\\frac)*[\d)}])(?:\s|~|\\[ ,;:]"
     r"|/|(?=\\(?:text|mathrm|mbox)))+"
@@ -213,6 +214,9 @@ class _Builder:
             (r for r in self.typed.defining if r.name == name and not r.arguments), key=self.distance
         ):
             relation = self.without_unit(relation)
+            if (span := _SPAN.fullmatch(relation.rights[-1])) and float(span[1]) < float(span[2]):
+                self.notes.append(f"{quoted(span[0])} is taken as a span of values of {name}, and is not stored.")
+                continue
             for side in range(len(relation.rights)):
                 try:
                     expr = self.typed.expression(relation, side)
@@ -275,7 +279,7 @@ class _Builder:
         return Model(
             equations=equations,
             definitions=self.definitions,
-            parameters=dict.fromkeys(sorted(seen - {*self.states, *self.definitions, "t", "pi"})) | self.values,
+            parameters=dict.fromkeys(sorted(seen - {*self.states, *self.definitions, "t"})) | self.values,
             initial=self.initial(),
             infected=infected,
             notation={name: latex for name, latex in self.typed.vocabulary.notation.items() if name in seen},

@@ -9,7 +9,10 @@ from symepi.reading.typed.names import CALLS, REFUSED, Indices, NameReader, unsu
 from symepi.reading.typed.statements import split_outside
 from symepi.reading.typed.symbols import Vocabulary, two_readings
 
-_NUMBER = re.compile(r"(?:[0-9]+(?:(?:\\,|\{,\}|[.,])[0-9]+)*\.?|\.[0-9]+)(?:[eE][+-]?[0-9]+(?![A-Za-z]))?")
+_NUMBER = re.compile(
+    r"(?:[0-9]{1,3}(?:[ ~][0-9]{3}(?![0-9]))+(?:[.,][0-9]+)?|[0-9]+(?:(?:\\,|\{,\}|[.,])[0-9]+)*\.?"
+    r"|\.[0-9]+)(?:[eE][+-]?[0-9]+(?![A-Za-z]))?"
+)
 _ARGUMENT = re.compile(r"\((?:[^()]|\(t\))*\)")
 _BRACKETS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", "|": "|", r"\lvert": r"\rvert"}
 
@@ -54,12 +57,16 @@ class Reader(NameReader):
                 return out
             else:
                 spaced, factor = self.at > before or self.text[before - 1].isspace(), self.power()
+                if re.search(r"(?<![\w.])[\d.]+$", out) and re.fullmatch(r"[\d.]+", factor):
+                    raise two_readings(self.text, "one number", "a product")
                 if divisor and not (spaced and factor in self.words.states):
                     raise two_readings(self.text, f"{out}*{factor}", f"{divisor[0]}/({divisor[1]}*{factor})")
                 out, divisor = f"{out}*{factor}", None
 
     def dot(self) -> str | None:
-        """A full stop between two names, as a sign of multiplication."""
+        """A full stop between two names, or an x before a power of ten, as a sign of multiplication."""
+        if re.compile(r"[xX]\s*10\s*\^").match(self.text, self.at) and self.text[: self.at].rstrip()[-1:].isdigit():
+            return self.take("x", "X")
         return self.take(".") if re.compile(r"\.\s*(?:[^\W\d]|[\\(])").match(self.text, self.at) else None
 
     def power(self) -> str:
@@ -122,7 +129,7 @@ class Reader(NameReader):
         return self.applied(self.name())
 
     def number(self, typed: str) -> str:
-        text = typed.replace("{,}", ",").replace(r"\,", "")
+        text = typed.replace("{,}", ",").replace(r"\,", "").replace(" ", "").replace("~", "")
         if re.fullmatch(r"[1-9]\d{0,2}(,\d{3}){2,}|[1-9]\d{0,2}(,\d{3})+\.\d+", text):
             return text.replace(",", "")
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):

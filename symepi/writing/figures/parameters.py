@@ -14,7 +14,7 @@ from symepi.analysis.endemic import points_of
 from symepi.analysis.sensitivity import Sensitivity
 from symepi.analysis.threshold import Threshold
 from symepi.errors import SymepiError
-from symepi.model.model import Model
+from symepi.model.model import Model, require_model
 from symepi.model.sentence import say
 from symepi.writing.document import Chart, Series
 
@@ -131,6 +131,7 @@ def plot_region(
     y_span: Span | None = None,
 ) -> Any:
     """Shade the region of two parameters in which R0 < 1, and mark the stored values. Returns the figure."""
+    require_model(model, "plot_region")
     from symepi.numerics.outcomes import Outcome
     from symepi.writing.figures.drawing import Labels, colour, draw, save
 
@@ -167,6 +168,7 @@ def plot_phase_plane(
 
     With more than two compartments the curves are projections, and may cross. Returns the figure.
     """
+    require_model(model, "plot_phase_plane")
     from symepi.numerics.phase import phase_curves
     from symepi.writing.figures.drawing import draw, save
 

@@ -6,6 +6,7 @@ import textwrap
 import sympy as sp
 
 from symepi.algebra.printing import text
+from symepi.model.sentence import say
 from symepi.writing.document import Block, Bullets, Display, Document, Heading, Line, Matrix, Paragraph, Table
 from symepi.writing.renderers.inline import Inline
 
@@ -17,6 +18,9 @@ class _Plain(Inline):
     own = words
 
     def maths(self, expr: sp.Basic) -> str:
+        if isinstance(expr, sp.And | sp.Or):
+            joint = self(say("{first} or {second}", first="", second="")) if isinstance(expr, sp.Or) else ", "
+            return f"({joint.join(map(self.maths, expr.args))})"
         return text(expr, self.notation).replace("==", "=")
 
 

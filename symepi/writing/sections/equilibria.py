@@ -117,6 +117,8 @@ def _branch(branch: "Branch", document: Document) -> None:
     steps = {s: e for s, e in branch.where.items() if s in unknowns}
     named = {s: e for s, e in branch.where.items() if s in branch.coefficients}
     document.define({s: e for s, e in branch.where.items() if s not in steps and s not in named})
+    if empty := tuple(sp.Symbol(name) for name, formula in branch.state.items() if formula.compact == 0):
+        document.text(say("Here there is nobody in {names}.", names=empty))
     if branch.variable in branch.meanings:
         document.text(say("We write everything in terms of"))
         document.lines([Line((branch.variable, branch.meanings[branch.variable]))])

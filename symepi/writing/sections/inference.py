@@ -41,15 +41,13 @@ def control(result: "OptimalControl", document: Document) -> None:
         say("{low} ≤ {name} ≤ {high}", low=low, name=sp.Symbol(name), high=high)
         for name, (low, high) in result.bounds.items()
     )
-    document.text(
-        say(
-            "With {bounds}, we minimise {terminal} at the final time {until}, plus the integral of {running}.",
-            bounds=bounds,
-            terminal=result.terminal,
-            until=float(result.times[-1]),
-            running=result.running,
-        )
-    )
+    costs = [
+        *[say("{terminal} at the final time", terminal=result.terminal)] * (result.terminal != 0),
+        *[say("the integral of {running}", running=result.running)] * (result.running != 0),
+    ]
+    cost = say("{first}, plus {second}", first=costs[0], second=costs[1]) if costs[1:] else costs[0]
+    until = float(result.times[-1])
+    document.text(say("With {bounds} up to time {until}, we minimise {cost}.", bounds=bounds, until=until, cost=cost))
     document.text(say("By Pontryagin's principle, the controls minimise the Hamiltonian"))
     document.lines([Line((sp.Symbol("Hamiltonian"), result.hamiltonian))])
     document.text(say("The adjoints obey"))

@@ -10,7 +10,7 @@ from symepi.model.model import Model
 from symepi.model.parameter import POSITIVE, Parameter, describe_range
 from symepi.model.sentence import say
 from symepi.writing.document import Cell, Diagram, Document, Line
-from symepi.writing.layout import MOST_COMPARTMENTS
+from symepi.writing.layout import can_be_drawn
 
 if TYPE_CHECKING:
     from symepi.analysis.positivity import InvariantRegion
@@ -27,7 +27,7 @@ def describe_model(model: Model, document: Document) -> None:
     document.title = document.title or model.name
     document.text(model.description)
     document.text(model.source and say("Source: {text}", text=model.source))
-    if len(model.compartments) <= MOST_COMPARTMENTS:
+    if can_be_drawn(model):
         document.blocks.append(Diagram(model))
         document.explain(
             say(
@@ -99,7 +99,7 @@ def invariant_region(region: "InvariantRegion", document: Document) -> None:
     if region.unproved:
         document.text(
             say(
-                "It could not be shown that {names} never turn negative. What follows assumes it.",
+                "Positivity could not be shown for {names}. What follows assumes it.",
                 names=tuple(map(sp.Symbol, region.unproved)),
             )
         )
