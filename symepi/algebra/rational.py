@@ -207,13 +207,13 @@ class Field:
 
     def write(self, poly: Polynomial) -> sp.Expr:
         """The polynomial as a SymPy sum."""
-        held = self.held(poly)
-        return sp.Add(
-            *(
-                sp.Mul(int(number), *(sp.Pow(self.variables[i], int(powers[i])) for i in held if powers[i]))
-                for powers, number in poly.terms()
-            )
-        )
+        held, terms = self.held(poly), []
+        for powers, number in poly.terms():
+            letters = [
+                self.variables[i] ** int(powers[i]) if powers[i] > 1 else self.variables[i] for i in held if powers[i]
+            ]
+            terms.append(letters[0] if number == 1 and len(letters) == 1 else sp.Mul(sp.Integer(int(number)), *letters))
+        return sp.Add(*terms) if len(terms) != 1 else terms[0]
 
     def held(self, poly: Polynomial) -> list[int]:
         """The indices of the variables that a polynomial holds."""

@@ -90,7 +90,7 @@ def write_factored(field: Field, poly: Polynomial, brackets: Iterable[sp.Expr] =
 
 
 def _write(field: Field, poly: Polynomial, brackets: list[tuple[sp.Expr, Polynomial]], level: int) -> sp.Expr:
-    if len(poly) < 2:
+    if len(poly) < 2 or (poly.total_degree() == 1 and set(poly.coeffs()) == {1}):
         return field.write(poly)
     content, found = factors(poly)
     written = []

@@ -49,7 +49,9 @@ class Regime:
         for opened in (False, True):
             whole, margin = (_opened(e, parts, self.linear, opened) for e in (expr, self.margin))
             if size(whole) + size(margin) <= _LONGEST and _divides(whole, margin):
-                quotient = factored(whole / margin, short_sums(*parts.needed(expr).values()) if opened else ())
+                # FLINT does the dividing, so SymPy need not look at the quotient.
+                ratio = sp.Mul(whole, sp.Pow(margin, -1, evaluate=False), evaluate=False)
+                quotient = factored(ratio, short_sums(*parts.needed(expr).values()) if opened else ())
                 if quotient is not None:
                     return tidy(refolded(quotient, exit_rates(parts, self.linear)))
         return None

@@ -13,7 +13,7 @@ from symepi.algebra import printing
 from symepi.checking.claims import Claim, ClaimReader
 from symepi.checking.documents import claims_in_document
 from symepi.checking.judge import Judge
-from symepi.checking.verdict import Verdict
+from symepi.checking.verdict import Status, Verdict
 from symepi.errors import SymepiError, SymepiWarning, quoted
 from symepi.model.model import Model, require_model
 from symepi.model.presentation import Displayed
@@ -72,7 +72,7 @@ def _of_document(model: Model) -> Verdicts:
         raise SymepiError('give the claims to check, such as "R0 = beta/gamma", or a file of them.')
     text, file = read_text(place.file), place.file
 
-    def judged(own_r0: bool) -> tuple[Verdicts, set[tuple[bool, str]]]:
+    def judged(own_r0: bool) -> tuple[Verdicts, set[tuple[bool, Status]]]:
         claims, unread = claims_in_document(model, text, file, own_r0)
         verdicts = tuple(Judge(model, claim).verdict() for claim in claims)
         notes = [say("No claim was recognised in the document, so nothing was checked.")] * (not claims)

@@ -146,10 +146,20 @@ class _Chapters:
     def bifurcation(self) -> object:
         return bifurcation(self.model, default_bifurcation(self.model))
 
+    @cached_property
+    def periodic(self) -> list[Any]:
+        """The Floquet R0, if the model has one."""
+        from symepi.numerics.floquet import periodic_r0
+
+        with contextlib.suppress(SymepiError):
+            return [periodic_r0(self.model)] if self.model.is_time_dependent else []
+        return []
+
     def summary(self) -> None:
         number, items = r0(self.model), list[str]()
         if number.value is not None:
             items.append(say("At the stored values, R0 is {value}.", value=number.value))
+        items += [say("With the periodic rates, R0 is {value}.", value=found.value) for found in self.periodic]
         steps: list[Callable[[], Iterable[str]]] = [
             lambda: [_in_brief(found) for found in self.thresholds if found.outcome != "unknown"],
             lambda: [stability(self.model).summary],
@@ -168,11 +178,8 @@ class _Chapters:
     def reproduction(self) -> None:
         self.show(r0(self.model))
         stages(next_generation(self.model), self.document)
-        if self.model.is_time_dependent:
-            from symepi.numerics.floquet import periodic_r0
-
-            with contextlib.suppress(SymepiError):
-                self.show(periodic_r0(self.model))
+        for periodic in self.periodic:
+            self.show(periodic)
         for title, analysis in ((say("Early growth"), growth_rate), (say("Final size"), final_size)):
             with contextlib.suppress(SymepiError):
                 result = analysis(self.model)

@@ -13,6 +13,7 @@ from symepi.model.model import Model
 from symepi.model.sentence import say
 
 Cell: TypeAlias = str | float | int | sp.Basic | tuple[Any, ...] | None
+_LONGEST_INLINE = 14
 _LONGEST_WRITTEN = 60
 """A formula longer than this is shown in named parts only."""
 
@@ -184,12 +185,15 @@ class Document:
 
     def conditions(self, conditions: Sequence[sp.Basic]) -> None:
         """Where the formulas hold."""
-        if (
-            conditions
-            and (sentence := say("This holds where {conditions}.", conditions=tuple(conditions))) not in self.said
-        ):
-            self.said.add(sentence)
+        sentence = say("This holds where {conditions}.", conditions=tuple(conditions))
+        if not conditions or sentence in self.said:
+            return
+        self.said.add(sentence)
+        if max(map(size, conditions)) <= _LONGEST_INLINE:
             self.text(sentence)
+        else:
+            self.text(say("This holds where"))
+            self.lines(Line((condition,)) for condition in conditions)
 
     def remarks(self, result: Any) -> None:
         """A result's notes and warnings, but for those given already."""

@@ -228,3 +228,11 @@ def test_results_do_not_depend_on_the_hash_seed(tmp_path):
         command = [sys.executable, "-m", "symepi", "report", "dengue", "-o", str(tmp_path / f"{seed}.tex")]
         subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": seed}, check=True)
     assert (tmp_path / "1.tex").read_bytes() == (tmp_path / "2.tex").read_bytes()
+
+
+def test_dengue_with_a_growing_population_has_no_disease_free_state():
+    model = se.load("dengue")
+    parameters = {name: p for name, p in model.parameters.items() if name != "H_t"}
+    growing = model.replace(parameters=parameters, definitions={**model.definitions, "H_t": "H_s + H_e + H_i + H_r"})
+    with pytest.raises(se.SymepiError, match="births exceed deaths"):
+        se.r0(growing)

@@ -1,9 +1,11 @@
 import json
 import subprocess
 import sys
+import time
 
 import pytest
 
+from symepi.cli import progress
 from symepi.cli.main import run
 
 ANALYSES = [
@@ -83,3 +85,11 @@ def test_an_input_is_never_overwritten(command, tmp_path, capsys):
     (paper := tmp_path / "paper.tex").write_text(text)
     assert run([command, str(paper), "-o", str(paper)]) == 2
     assert "is an input" in capsys.readouterr().err and paper.read_text() == text
+
+
+def test_long_work_shows_in_a_terminal(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0.001)
+    with progress.working("endemic"):
+        shown = next(err for _ in range(3000) if time.sleep(0.01) or (err := capsys.readouterr().err))
+    assert "endemic: working" in shown

@@ -1,4 +1,5 @@
 import math
+import os
 
 import numpy as np
 import pytest
@@ -62,13 +63,22 @@ def test_a_product_is_not_identifiable_but_r0_is():
     assert found.derived["R0"][1] < 1
 
 
-def test_growth_in_france_gives_r0():
-    growth = se.fit_growth({"day": range(20), "France": FRANCE}, "France")
-    assert growth.values["r"] == pytest.approx(0.304215, abs=5e-7)
+if COVID := os.environ.get("SYMEPI_COVID_CSV"):
+
+    def test_growth_in_france():
+        """Johns Hopkins University CSSE's confirmed cases, as in datasets/covid-19. They do not ship with symepi."""
+        growth = se.fit_growth(COVID, "France", start="2020-02-25", end="2020-03-15")
+        assert growth.values["r"] == pytest.approx(0.304215, abs=5e-7)
+
+
+def test_growth_gives_r0():
+    growth = se.fit_growth(SCHOOL, "in_bed", end=5)
+    slope = np.polyfit(range(1, 6), np.log(SCHOOL["in_bed"][:5]), 1)[0]
+    assert growth.values["r"] == pytest.approx(slope)
     model, (r, b, c) = se.load("seir"), sp.symbols("r b c")
     number = se.r0_from_growth(model, growth)
     assert sp.cancel(number.expr - (1 + r / b) * (1 + r / c)) == 0
-    assert number.value == pytest.approx(float(number.expr.subs({r: 0.304215, **model.values})), rel=1e-5)
+    assert number.value == pytest.approx(float(number.expr.subs({r: slope, **model.values})), rel=1e-5)
 
 
 @pytest.mark.parametrize("name", ["svir", "svir-two-stage", "dengue", "chikungunya"])

@@ -61,10 +61,11 @@ def test_the_kept_reports_compile_within_the_margins(tmp_path, name):
     [
         (ODD, "fr"),
         (se.load("covid-renewal"), "en"),
+        (se.load("dengue-seasonal"), "en"),
         (model_of("S -> I : b*S*I; I -> S : g*I"), "en"),
         (model_of("A -> B : k*A"), "fr"),
     ],
-    ids=["odd text", "renewal", "no values", "no infection"],
+    ids=["odd text", "renewal", "long conditions", "no values", "no infection"],
 )
 def test_any_model_compiles(tmp_path, model, lang):
     assert compiled(se.report(model, tmp_path / "r.tex", lang=lang)) <= 10

@@ -77,7 +77,8 @@ class LatexInline(Inline):
 
     def maths(self, expr: sp.Basic) -> str:
         code = _safe_maths(latex(expr, self.notation))
-        return f"${code}$" if width(code) < 16 else rf"\symepifit{{${code}$}}"
+        # A wide formula may start a line of its own, however short that leaves the one before.
+        return f"${code}$" if width(code) < 16 else rf"\hfil\penalty0\hfilneg\symepifit{{${code}$}}"
 
     def number(self, value: float) -> str:
         return f"${Breaker(self.notation).number(value)}$"
