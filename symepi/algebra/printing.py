@@ -131,7 +131,7 @@ class TextPrinter:
         """The product with one of its differences turned round, so that it needs no minus sign in front."""
         factors = list(sp.Mul.make_args(term))
         turnable = [
-            (-1 not in base.args, exponent < 0, i)
+            (-1 not in base.args, exponent == -1, i)
             for i, (base, exponent) in enumerate(f.as_base_exp() for f in factors)
             if base.is_Add and exponent in (1, -1) and is_difference(base) and not is_complement(base)
         ]

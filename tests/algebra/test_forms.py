@@ -4,6 +4,7 @@ from flint import fmpz_mpoly_ctx
 from hypothesis import given
 from hypothesis import strategies as st
 
+from symepi.algebra.printing import text
 from symepi.algebra.rational import factors
 from symepi.algebra.signs import Domain
 from symepi.algebra.terms import with_own_terms
@@ -37,3 +38,7 @@ def test_factors_with_long_coefficients():
     u, v = fmpz_mpoly_ctx.get(("x", 2), "lex").gens()
     first, second = 10**30 * u + v, 10**31 * u + 7 * v
     assert factors(-6 * first * second) == (-6, [(first, 1), (second, 1)])
+
+
+def test_a_negated_quotient_of_differences_prints():
+    assert text(sp.Mul(-1, a - b, 1 / (p - x))) == "(b - a)/(p - x)"
