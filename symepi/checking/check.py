@@ -72,12 +72,15 @@ def _of_document(model: Model) -> Verdicts:
         raise SymepiError('give the claims to check, such as "R0 = beta/gamma", or a file of them.')
     text, file = read_text(place.file), place.file
 
+    defined = tuple(sp.Eq(sp.Symbol(name), expr, evaluate=False) for name, expr in model.definitions.items())
+
     def judged(own_r0: bool) -> tuple[Verdicts, set[tuple[bool, Status]]]:
         claims, unread = claims_in_document(model, text, file, own_r0)
         verdicts = tuple(Judge(model, claim).verdict() for claim in claims)
         notes = [say("No claim was recognised in the document, so nothing was checked.")] * (not claims)
+        notes += [say("The model was read with {definitions}.", definitions=defined)] * bool(defined)
         of_r0 = {(c.guessed, v.status) for c, v in zip(claims, verdicts, strict=True) if c.kind == "R0"}
-        return Verdicts(model, verdicts, tuple(unread), tuple(notes)), of_r0
+        return Verdicts(model, verdicts, tuple(unread), (*notes, *model.notes)), of_r0
 
     plain, of_r0 = judged(False)
     if (False, "wrong") in of_r0 and (False, "correct") not in of_r0 and any(guessed for guessed, _ in of_r0):

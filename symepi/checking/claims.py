@@ -94,11 +94,11 @@ class ClaimReader:
         stem, _, mark = name.rpartition("_")
         if len(alike := [n for n in known if n.replace("_", "") == name.replace("_", "")]) == 1:
             return sp.Symbol(alike[0])
-        if mark in ("star", "0", "dfe") and self.resolve(stem).name in (
+        if mark in ("star", "bar", "hat", "tilde", "0", "dfe") and self.resolve(stem).name in (
             *self.model.compartments,
             *self.model.definitions,
         ):
-            return marker("endemic" if mark == "star" else "dfe", self.resolve(stem))
+            return marker("dfe" if mark in ("0", "dfe") else "endemic", self.resolve(stem))
         return sp.Symbol(name)
 
     def _apart_from_r0(self, text: str) -> str:
@@ -188,15 +188,17 @@ class ClaimReader:
         return (found[1], (found[2],)) if found else None
 
     def matrix(self, text: str) -> sp.ImmutableMatrix | None:
-        if match := re.fullmatch(r"\\matrix\{(.*)\}", text):
-            rows = [row.split(r"\colsep") for row in match[1].split(r"\rowsep") if row.strip()]
+        scale = "1"
+        if match := re.fullmatch(r"(.*?)(?:\*|\\cdot|\\times)?\s*\\matrix\{((?:(?!\\matrix).)*)\}", text):
+            scale = {"": "1", "-": "-1"}.get(match[1].strip(), match[1])
+            rows = [row.split(r"\colsep") for row in match[2].split(r"\rowsep") if row.strip()]
         elif re.fullmatch(r"\[\s*\[.*\]\s*\]", text):
             rows = [split_outside(row.strip()[1:-1], ",") for row in split_outside(text[1:-1], ",") if row.strip()]
         else:
             return None
         if len({len(row) for row in rows}) != 1:
             raise SymepiError("the rows of the matrix are not of one length.")
-        return sp.ImmutableMatrix([[self.expression(entry) for entry in row] for row in rows])
+        return sp.ImmutableMatrix([[self.expression(scale) * self.expression(entry) for entry in row] for row in rows])
 
     def claim(self, text: str, place: Place, left: str, right: str, changes: dict[str, str]) -> Claim | None:
         """The claim, if the left side is one that can be checked."""

@@ -8,12 +8,14 @@ from dataclasses import replace
 import sympy as sp
 
 from symepi.algebra.terms import collect, powers
-from symepi.algebra.trees import ONE, by_name
+from symepi.algebra.tidy import tidy
+from symepi.algebra.trees import ONE, ZERO, by_name
 from symepi.analysis.baseline import baseline
 from symepi.checking.truths import Truth
 from symepi.errors import SymepiError
 from symepi.model.model import Model
 from symepi.model.sentence import say
+from symepi.model.totals import populations
 
 _MOST_SPLITS = 64
 _MOST_REORDERED = 6
@@ -39,29 +41,48 @@ def reordered(
 def implied_sizes(model: Model) -> Iterator[tuple[dict[sp.Symbol, sp.Expr], bool]]:
     """What an author may mean by the free levels of a closed population, and whether the equations imply it.
 
-    Where the incidence divides by a parameter N, that is the size. Without initial values, it may also be 1.
+    Where the incidence divides by a parameter N, that is the size. Without initial values, it may also be 1. In an
+    open population, such an N may be meant as the total.
     """
     try:
         base = baseline(model)
     except SymepiError:
         return
-    point, sizes = base.point(), {}
-    for level in base.state.levels:
-        rates = [
-            model.unfold(f.rate)
-            for f in model.flows
-            if f.source in [x.name for x in level.members] and f.is_infection(model.infected)
-        ]
-        divisors = {b for rate in rates for b, n in powers(collect(rate))[1].items() if n == -1 and b.is_Symbol}
-        for size in by_name(divisors - set(model.states)):
-            values = (point.value(size), point.value(level.symbol))
+    point, sizes, totals = base.point(), {}, {}
+    levels = {member.name: level.symbol for level in base.state.levels for member in level.members}
+    for flow in (flow for flow in model.flows if flow.source and flow.is_infection(model.infected)):
+        below = [b for b, n in powers(collect(model.unfold(flow.rate)))[1].items() if n == -1]
+        for size in by_name(
+            {term for b in below for term in sp.Add.make_args(b) if term.is_Symbol} - set(model.states)
+        ):
+            level = levels.get(str(flow.source))
+            values = (point.value(size), level and point.value(level))
             # Without values, only the letter tells a population's size from a duration or an area.
-            if size.name[0] in "NnP" if None in values else values[0] == values[1]:
-                sizes[level.symbol] = size
+            if level is not None and (size.name[0] in "NnP" if None in values else values[0] == values[1]):
+                sizes[level] = size
+            elif level is None and size.name[0] == "N" and values[0] is None:
+                group = next(g for g in populations(model.compartments, model.flows) if flow.source in g)
+                people = (base.state.values.get(sp.Symbol(name), ZERO) for name in group)
+                totals[size] = tidy(base.state.parts.unfold(sp.Add(*people)))
     if sizes:
         yield sizes, True
-    if not model.start and (free := {level.symbol: ONE for level in base.state.levels if level.symbol not in sizes}):
+    if totals:
+        yield sizes | totals, False
+    if not model.start and (free := {level: ONE for level in levels.values() if level not in sizes}):
         yield sizes | free, False
+
+
+def larger_infected_sets(model: Model, count: int) -> Iterator[tuple[str, Model]]:
+    """The model with `count` infected compartments, by adding some that are empty without disease."""
+    state = baseline(model).state.values
+    empty = [n for n in model.compartments if n not in model.infected and state.get(sp.Symbol(n), ZERO) == 0]
+    extra = count - len(model.infected)
+    for more in itertools.islice(itertools.combinations(empty, extra), _MOST_SPLITS) if extra > 0 else ():
+        with suppress(SymepiError):
+            yield (
+                say("It counts {names} among the infected too.", names=tuple(map(sp.Symbol, more))),
+                model.replace(infected=[name for name in model.compartments if name in (*model.infected, *more)]),
+            )
 
 
 def other_splits(model: Model) -> Iterator[tuple[str, Model]]:

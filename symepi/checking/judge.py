@@ -17,7 +17,7 @@ from symepi.analysis.baseline import baseline
 from symepi.analysis.reproduction import reproduction_number
 from symepi.analysis.system import freeze
 from symepi.checking.claims import Claim, marker
-from symepi.checking.conventions import implied_sizes, other_splits, reordered
+from symepi.checking.conventions import implied_sizes, larger_infected_sets, other_splits, reordered
 from symepi.checking.decimals import judge_decimal
 from symepi.checking.identity import Comparer, Setting
 from symepi.checking.slips import find_slip
@@ -161,7 +161,11 @@ class Judge:
         for sizes, is_stated in implied_sizes(self.model):
             if self.held.isdisjoint(sizes):
                 self.fixed = {s: substitute(e, sizes) for s, e in fixed.items() if s not in sizes} | sizes
-                truth, proved = next(((t, p) for t in found if (p := self.agrees(t)) is not None), (None, None))
+                others = self.conventions(found[0]) if self.claim.right.is_Matrix else ()
+                options = itertools.chain((("", truth) for truth in found), others)
+                way, truth, proved = next(
+                    ((w, t, p) for w, t in options if (p := self.agrees(t)) is not None), ("", None, None)
+                )
                 self.fixed = fixed
                 if truth is not None:
                     stated = tuple(sp.Eq(level, size, evaluate=False) for level, size in sizes.items())
@@ -169,11 +173,13 @@ class Judge:
                         words = say(
                             "It takes the size of the population to be {sizes}, as the incidence implies.", sizes=stated
                         )
-                        return self.rule("correct", words, expected=self.expected(truth), proved=bool(proved))
+                        status: Status = "equivalent" if way else "correct"
+                        return self.rule(status, way, words, expected=self.expected(truth), proved=bool(proved))
                     words = say(
-                        "It is right only if {sizes}, as for proportions. The model does not say so.", sizes=stated
+                        "It is right only if {sizes}, the size of the population. The model does not say so.",
+                        sizes=stated,
                     )
-                    return self.rule("undecided", words, expected=self.expected(truth))
+                    return self.rule("undecided", way, words, expected=self.expected(truth))
         return None
 
     def expected(self, truth: Truth) -> Any:
@@ -206,7 +212,10 @@ class Judge:
             ]
             if any(a is None or b is None or (a >= 0 and (a > 1) != (b > 1)) for a, b in sides):
                 return
-        for words, other in other_splits(self.model) if kind in ("R0", *SPLIT_KINDS) else ():
+        others = other_splits(self.model) if kind in ("R0", *SPLIT_KINDS) else iter(())
+        if kind in SPLIT_KINDS and self.claim.right.rows > len(self.model.infected):
+            others = larger_infected_sets(self.model, self.claim.right.rows)
+        for words, other in others:
             with suppress(SymepiError):
                 if kind != "R0":
                     yield from ((words, Truth(matrix)) for matrix in matrices(other, kind))
@@ -217,9 +226,9 @@ class Judge:
     def wrong(self, found: list[Truth]) -> Verdict:
         shaped = [truth for truth in found if self.pairs(truth) is not None]
         if not shaped:
-            return self.rule(
-                "wrong", say("It is not of the right size."), expected=self.expected(found[0]), proved=True
-            )
+            infected = say("The infected are {names}.", names=tuple(map(sp.Symbol, self.model.infected)))
+            words = (say("It is not of the right size."), infected if self.claim.kind in SPLIT_KINDS else "")
+            return self.rule("wrong", *words, expected=self.expected(found[0]), proved=True)
 
         def faults(truth: Truth) -> list[tuple[int, sp.Expr, Comparer, Any]]:
             each = enumerate(self.pairs(truth) or ())

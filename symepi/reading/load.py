@@ -66,7 +66,7 @@ def _read(text: str, file: str, form: str | None, infected: Any, system: str | i
     form = form or ("sbml" if re.match(r"\s*<(\?xml|sbml)", text) else "toml" if re.search(_TOML, text) else "typed")
     infected = [name.strip() for name in infected.split(",")] if isinstance(infected, str) else infected
     if form == "typed":
-        from symepi.reading.typed.document import read_typed
+        from symepi.reading.typed.builder import read_typed
 
         return read_typed(text, file, infected, system)
     if system is not None:

@@ -170,6 +170,13 @@ def statuses(tmp_path, text):
         (r"$M = \begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}$", ["unread"]),
         (r"$\lambda_1 = -\mu$ and $\lambda_2 = \mu$", ["correct", "undecided"]),
         (r"$E^* = ((1 - p) b/\mu, 0)$", ["correct", "correct"]),
+        (r"$(\bar S, \bar I) = (b/\mu, 0)$", ["wrong", "correct"]),
+        (
+            r"The disease-free state has $S^* = (1 - p) b/\mu$. So $R_0 = \beta S^*/(\gamma + \mu) > 1$.",
+            ["correct"] * 2,
+        ),
+        (r"$V^{-1} = \frac{1}{\gamma + \mu} \begin{pmatrix} 1 \end{pmatrix}$", ["correct"]),
+        (r"$R_0 = \max\{R_1, R_2\}$", ["unread"]),
         (
             r"$R_0 = \frac{\beta b}{\mu (\gamma + \mu)}$, $R_v = (1 - p) R_0$ and $p_c = 1 - 1/R_0$",
             ["undecided", "correct", "correct"],
@@ -188,3 +195,9 @@ def test_a_formula_with_the_same_threshold_is_wrong_but_credited():
 def test_a_sympy_equation_is_a_claim():
     a, c, R0 = sp.symbols("a c R0")
     assert [v.status for v in se.check(se.load("seir"), [sp.Eq(R0, a / c), sp.Eq(R0, c / a)])] == ["correct", "wrong"]
+
+
+def test_more_compartments_counted_as_infected():
+    model = model_of("S -> I : b*S*I/(N - Q); I -> Q : q*I; I -> R : g*I; Q -> R : g*Q")
+    found = se.check(model, ["V = [[g + q, 0], [-q, g]]", "F = [[b, 0], [0, 0]]", "V = [[g + q, 0], [q, g]]"])
+    assert [verdict.status for verdict in found] == ["equivalent", "equivalent", "wrong"]

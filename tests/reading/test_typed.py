@@ -206,3 +206,40 @@ def test_a_unit_is_no_factor(value):
 def test_values_as_they_are_typed(value, expected):
     model = se.parse(f"S' = -b S I\nI' = b S I - g I\ng = {value}")
     assert model.values.get("g") == expected and set(model.parameters) == {"b", "g"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dS/dt = -beta*S*I (susceptible)\ndI/dt = beta*S*I - gamma*I  [people/day]",
+        "dS/dt = -beta*S*I  (Eq. 1)\ndI/dt = beta*S*I - gamma*I   recovery\n- infection is mass action",
+        "- `dS/dt = -βSI`: they fall ill\n- `dI/dt = βSI - γI` - infected",
+        r"\[ S' = -\beta(T) S I \quad \dots (1) \\ I' = \beta(T) S I - \gamma I \]",
+        r"\[ S' = -\beta S I \\ I' = \beta S I - \gamma I \] The threshold is $\beta = \gamma$.",
+        r"\[ S' = -\beta S I \\ I' = \beta S I - \gamma I \] In general $$x' = \mathcal F - \mathcal V$$",
+        r"\[ S' = -\beta S I \\ I' = \beta S I - \gamma I \] Then $L' = (1 - S^*/S) I$ is negative.",
+    ],
+)
+def test_the_words_and_the_analysis_around_a_system_stay_out_of_it(text):
+    test_ways_to_write_one_system(text)
+
+
+def test_a_supposed_value_is_not_stored_but_a_stated_one_is():
+    system = r"\[ S' = \mu - \beta S I \\ I' = \beta S I - k I \] where $k = \beta + \mu$ and $\beta = 2$."
+    model = se.parse(system + r" When $\mu = 0$ nobody is born.")
+    assert dict(model.values) == {"beta": 2} and same(model.definitions["k"], "beta + mu")
+
+
+@pytest.mark.parametrize("total", ["S + I = N", "**N(t) = S(t) + I(t)** be the total"])
+def test_totals(total):
+    assert same(se.parse(f"dS/dt = -b*S*I/N\ndI/dt = b*S*I/N - g*I\n\n{total}").definitions["N"], "S + I")
+
+
+@pytest.mark.parametrize("text", ["dS/dt = -βh*S*I\ndI/dt = βh*S*I - γ*I", "Sh' = -βhShIh\nIh' = βhShIh - γIh"])
+def test_a_letter_after_a_greek_one_can_be_its_subscript(text):
+    assert set(se.parse(text).parameters) == {"beta_h", "gamma"}
+
+
+def test_two_blocks_can_be_joined():
+    text = r"\[ S' = -a S \\ I' = a S \] The vectors obey \[ X' = -b X \\ Y' = b X \]"
+    assert se.parse(text, system="1,2").compartments == ("S", "I", "X", "Y")

@@ -89,12 +89,12 @@ class Network:
         net: dict[str, sp.Expr] = defaultdict(lambda: ZERO)
         for sign, references in ((-1, reaction.getListOfReactants()), (1, reaction.getListOfProducts())):
             for reference in references:
-                if (
-                    reference.isSetStoichiometryMath()
-                    or reference.getSpecies() not in self.species
-                    or is_condition(rate)
-                ):
-                    raise self.refusal(reference, "a computed stoichiometry, or a reference to an unknown species,")
+                if reference.isSetStoichiometryMath():
+                    raise self.refusal(reference, "a computed stoichiometry (stoichiometryMath)")
+                if reference.getSpecies() not in self.species or is_condition(rate):
+                    raise SymepiError(
+                        "a reaction names an unknown species, or its rate is a condition.", self.place(reference)
+                    )
                 if not self.species[reference.getSpecies()].getBoundaryCondition():
                     count = _number(reference.getStoichiometry())
                     net[reference.getSpecies()] += sign * (ONE if count is None else count)

@@ -1,34 +1,23 @@
-"""The model that a typed document states."""
+"""A typed document's relations, and the systems of equations that they form."""
 
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any
 
 import sympy as sp
 
-from symepi.algebra.grammar import FUNCTIONS, Function, parse_expression
-from symepi.algebra.notation import GREEK_COMMANDS
-from symepi.algebra.trees import by_name, substitute, symbols_in
-from symepi.errors import Place, SymepiError, at, listing, quoted, warn
-from symepi.model.model import Model
+from symepi.algebra.grammar import Function, parse_expression
+from symepi.algebra.trees import substitute, symbols_in
+from symepi.errors import Place, SymepiError, at, listing, quoted
+from symepi.reading.typed.prose import JOINERS
 from symepi.reading.typed.relations import Relation, relations
 from symepi.reading.typed.statements import Statement, statements
 from symepi.reading.typed.symbols import VARIANTS, Vocabulary
 from symepi.reading.typed.translate import translate
 
-_NEAR = 25
-"""A formula for a parameter counts as its definition only within this many lines of the system."""
 _PI = sp.Symbol("pi")
 _BESIDE = 6
 """An equation that cannot be read gets a warning within this many lines of the system."""
-_SPAN = re.compile(r"(\d+\.?\d*)\s*--?\s*(\d+\.?\d*)")
-_UNIT = re.compile(
-    r"(?P<number>(?:[-\d.,/*^(){} ]|[eE](?=[-\d])|\\times|\\cdot|\\frac)*[\d)}])(?:\s|~|\\[ ,;:]"
-    r"|/|(?=\\(?:text|mathrm|mbox)))+"
-    r"(?P<unit>(?:\\(?:text\w*|mathrm|mbox)\s*\{\s*/?)?(?P<word>[^\W\d_α-ωΑ-Ω]{3,}).*)"
-)
 System = list[Relation]
 
 
@@ -52,7 +41,11 @@ class Typed:
         self.vocabulary.functions = {
             r.name: list(r.arguments) for r in self.defining if r.arguments and r.name not in self.vocabulary.states
         }
-        sides = [relation.rights[-1] for relation in self.rates]
+        # Where products have signs, βh is one name, unless h is a compartment.
+        sides = [
+            re.sub("[α-ωΑ-Ω]([a-z]+)", lambda m: m[0] if m[1] in self.vocabulary.states else "x", relation.rights[-1])
+            for relation in self.rates
+        ]
         implicit = any(
             re.search(
                 r"[\w)]\s+[\w(]|\)[\w(]|(?<![\w.])\d+\.?\d*(?![eE][-+\d])[^\W\d]|[α-ωΑ-Ω][^\W\d_]|[^\W\d_][α-ωΑ-Ω]",
@@ -62,6 +55,8 @@ class Typed:
         )
         self.vocabulary.explicit = not implicit and any("*" in side for side in sides)
         self.skipped: list[str] = []
+        self.strays: list[Relation] = []
+        """The equations that stand alone, beside a system."""
         self._opening: list[str] = []
 
     def expression(self, relation: Relation, side: int = -1) -> sp.Expr:
@@ -112,16 +107,30 @@ class Typed:
         found: list[System] = []
         for display in displays:
             names, before = {r.name for r in display}, {r.name for r in found[-1]} if found else set()
-            linked = (
-                len(display) == 1
-                or len(before) == 1
-                or bool(found and (names & self._mentions(found[-1]) or before & self._mentions(display)))
-            )
-            if found and linked and not names & before:
+            if found and not names & before and self._belongs(display, found[-1]):
                 found[-1] += display
             else:
                 found.append(display)
-        return [system for system in found if len(system) > 1] or found
+        whole = [system for system in found if len(system) > 1]
+        self.strays = [system[0] for system in found if len(system) == 1 and whole]
+        return whole or found
+
+    def _belongs(self, display: System, system: System) -> bool:
+        """Whether a display goes on with a system, and is not a step of the analysis that follows it."""
+        names, before = ({relation.name for relation in each} for each in (display, system))
+        held, first = self._mentions(display), display[0].statement
+        if names & self._mentions(system):
+            return True
+        if len(display) > 1:
+            return bool(before & held) or len(before) == 1
+        one_by_one = len({relation.statement.group for relation in system}) == len(system)
+        if any(name.endswith("_star") for name in held):
+            return False
+        if not held and one_by_one:
+            # It could not be read, which must be an error and not a loss.
+            return "*" not in first.text and "star" not in first.text
+        follows = not first.lead or first.lead in JOINERS.split("|")
+        return (bool(before & held) and (one_by_one or follows)) or (one_by_one and follows and bool(held & names))
 
     def choose(self, choice: str | int | None) -> System:
         """The one system, or the one with this number or label."""
@@ -132,7 +141,11 @@ class Typed:
                     raise SymepiError(relation.fault, relation.statement.place)
             raise SymepiError("no differential equation, such as dS/dt = ..., was found.", Place(self.file))
         labels = [[label for relation in system for label in relation.statement.labels] for system in found]
-        picked = [s for n, s in enumerate(found) if choice is None or str(choice) in (str(n + 1), *labels[n])]
+        wanted = [part.strip() for part in str(choice).split(",")]
+        picked = [s for n, s in enumerate(found) if choice is None or {str(n + 1), *labels[n]} & set(wanted)]
+        joined = [relation for system in picked for relation in system]
+        if len(picked) == len(wanted) > 1 and len({relation.name for relation in joined}) == len(joined):
+            picked = [joined]
         if len(picked) != 1:
             rows = [
                 f"\n  {n + 1}: line {s[0].statement.place.line}, {listing(r.name for r in s)}"
@@ -140,7 +153,8 @@ class Typed:
                 for n, s in enumerate(found)
             ]
             raise SymepiError(
-                f"choose a system by its number or label, with --system:{''.join(rows)}", Place(self.file)
+                f"choose a system by its number or label, with --system (1,2 joins two):{''.join(rows)}",
+                Place(self.file),
             )
         groups, lines = ({r.statement.group for r in picked[0]}, [r.statement.place.line or 0 for r in picked[0]])
         for relation in (r for r in self.relations if r.kind in ("refused", "unread")):
@@ -170,128 +184,3 @@ class Typed:
                 is_lost = bool((match := re.match(r"d(\w+)/dt", left)) and match[1] not in states)
             if is_lost:
                 raise SymepiError(f"{quoted(statement.text)}: its left side could not be read.", statement.place)
-
-
-class _Builder:
-    def __init__(self, typed: Typed, system: System) -> None:
-        self.typed, self.notes = typed, list[str]()
-        self.lines = [relation.statement.place.line or 0 for relation in system]
-        self.places: dict[tuple[str | int, ...], Place] = {(): Place(typed.file)}
-        self.definitions: dict[str, sp.Expr] = {}
-        self.values: dict[str, Any] = {}
-        self.system = [relation for relation in system if not self._is_a_total(relation, system)]
-        typed.vocabulary.known |= typed.vocabulary.states - {relation.name for relation in self.system}
-        self.states = typed.vocabulary.states = {relation.name for relation in self.system}
-
-    def _is_a_total(self, rate: Relation, system: System) -> bool:
-        """Whether the equation is only the sum of others, for a total that is defined too."""
-        for relation in (r for r in self.typed.defining if r.name == rate.name):
-            with suppress(SymepiError):
-                total = self.typed.expression(relation, 0)
-                if total.is_Add and {str(term) for term in total.args} <= {other.name for other in system}:
-                    self.notes.append(f"{rate.name} is a sum of compartments, so its own equation is left out.")
-                    return True
-        return False
-
-    def distance(self, relation: Relation) -> int:
-        return min(abs((relation.statement.place.line or 0) - line) for line in self.lines)
-
-    def without_unit(self, relation: Relation) -> Relation:
-        """A word after a number, as in 0.1 day^-1, is its unit and no factor, unless the document uses it as a name."""
-        match = _UNIT.fullmatch(relation.rights[-1])
-        if match is None or match["word"] in (*GREEK_COMMANDS, *FUNCTIONS, *self.states, *self.typed.vocabulary.known):
-            return relation
-        if any(re.search(rf"\b{match['word']}\b", rate.rights[-1]) for rate in self.system):
-            return relation
-        self.notes.append(f"{quoted(match['unit'])} after the value of {relation.name} is taken as its unit.")
-        return replace(relation, rights=(*relation.rights[:-1], match["number"]))
-
-    def settle(self, name: str) -> sp.Expr | None:
-        """Find what the document says that a name is: a formula, which is returned, or a value."""
-        formulas: dict[sp.Expr, Relation] = {}
-        numbers = set()
-        for relation in sorted(
-            (r for r in self.typed.defining if r.name == name and not r.arguments), key=self.distance
-        ):
-            relation = self.without_unit(relation)
-            if (span := _SPAN.fullmatch(relation.rights[-1])) and float(span[1]) < float(span[2]):
-                self.notes.append(f"{quoted(span[0])} is taken as a span of values of {name}, and is not stored.")
-                continue
-            for side in range(len(relation.rights)):
-                try:
-                    expr = self.typed.expression(relation, side)
-                except SymepiError:
-                    if side == 0 and self.distance(relation) <= _NEAR and not re.match(r"[\d.]", relation.rights[0]):
-                        raise
-                    break
-                held = {symbol.name for symbol in symbols_in(expr)}
-                if not held:
-                    numbers.add(expr)
-                elif (
-                    name not in held
-                    and (self.distance(relation) <= _NEAR or held & self.states)
-                    and relation not in formulas.values()
-                ):
-                    formulas.setdefault(expr, relation)
-        moving = {e: r for e, r in formulas.items() if {symbol.name for symbol in symbols_in(e)} & self.states}
-        formulas = moving or formulas
-        rivals = [r for r in formulas.values() if self.distance(r) <= self.distance(next(iter(formulas.values()))) + 2]
-        if len(rivals) > 1:
-            raise SymepiError(
-                f"{name} is defined in two ways: "
-                f"{quoted(rivals[0].statement.text)} and {quoted(rivals[1].statement.text)}.",
-                rivals[1].statement.place,
-            )
-        for expr, relation in formulas.items():
-            self.places["definitions", name] = relation.statement.place
-            return expr
-        if len(numbers) > 1:
-            self.notes.append(f"The document gives {name} several values, so none is stored.")
-        elif numbers:
-            value = numbers.pop()
-            self.values[name] = {"value": value, "range": ["-inf", "inf"]} if value < 0 else value
-        return None
-
-    def initial(self) -> dict[str, sp.Expr]:
-        found: dict[str, sp.Expr] = {}
-        for relation in sorted(
-            (r for r in self.typed.relations if r.kind == "initial" and r.name in self.states), key=self.distance
-        ):
-            with suppress(SymepiError):
-                if not (expr := self.typed.expression(relation)).free_symbols:
-                    found.setdefault(relation.name, expr)
-        if found and len(found) < len(self.states):
-            self.notes.append("Not every compartment has a number as its initial value, so none is stored.")
-        return found if len(found) == len(self.states) else {}
-
-    def model(self, infected: Any) -> Model:
-        equations = {relation.name: self.typed.expression(relation) for relation in self.system}
-        self.places |= {("equations", relation.name): relation.statement.place for relation in self.system}
-        waiting, seen = list(equations.values()), {*self.states, "t"}
-        while waiting:
-            for symbol in by_name(symbols_in(waiting.pop(0))):
-                if symbol.name not in seen:
-                    seen.add(symbol.name)
-                    if (expr := self.settle(symbol.name)) is not None:
-                        self.definitions[symbol.name] = expr
-                        waiting.append(expr)
-        self.notes += [f"Values were read from the document for {listing(self.values)}."] * bool(self.values)
-        return Model(
-            equations=equations,
-            definitions=self.definitions,
-            parameters=dict.fromkeys(sorted(seen - {*self.states, *self.definitions, "t"})) | self.values,
-            initial=self.initial(),
-            infected=infected,
-            notation={name: latex for name, latex in self.typed.vocabulary.notation.items() if name in seen},
-            notes=[*self.typed.vocabulary.notes, *self.notes],
-            places=self.places,
-        )
-
-
-def read_typed(text: str, file: str, infected: Any = None, system: str | int | None = None) -> Model:
-    """The model in a LaTeX, Markdown or plain text."""
-    typed = Typed(text, file)
-    chosen = typed.choose(system)
-    typed.vocabulary.notes.clear()
-    warn(typed.skipped)
-    return _Builder(typed, chosen).model(infected)

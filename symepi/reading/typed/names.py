@@ -126,9 +126,15 @@ class NameReader:
         elif (letter := self.text[self.at : self.at + 1]) in GREEK:
             digits = "" if self.is_latex else re.compile("[0-9]*").match(self.text, self.at + 1)[0]  # type: ignore[index]
             self.at += 1 + len(digits)
+            # The h of βh is a subscript where products have signs, or where a compartment such as Sh has it too.
+            tail = None if self.is_latex else re.compile("[a-z]+").match(self.text, self.at)
+            marks = {state[1:].lstrip("_") for state in self.words.states} - self.words.states
+            if tail and (self.words.explicit or tail[0] in marks):
+                self.at = tail.end()
+                return f"{GREEK[letter]}{digits}_{tail[0]}", []
             return GREEK[letter] + digits, []
         elif match := _WORD.match(self.text, self.at):
-            called = match[0] in CALLS and self.text[match.end() :].lstrip().startswith(("(", r"\left"))
+            called = match[0] in CALLS and self.text[match.end() :].lstrip().startswith(("(", "{", "[", r"\left"))
             word = match[0] if self.left or called else first_name(match[0], self.words, self.is_latex)
             self.at += len(word)
             return word, []

@@ -39,7 +39,7 @@ _TIME_ARGUMENT = r"(?:\\left)?\(\s*t\s*(?:\\right)?\)"
 
 @dataclass(frozen=True)
 class Relation:
-    """`name = right`, where `kind` is "rate", "definition" or "initial"."""
+    """`name = right`, where `kind` is "rate", "definition", "initial", or "total" for `S + I = N`."""
 
     kind: str
     name: str
@@ -95,6 +95,9 @@ def relations(found: Sequence[Statement], vocabulary: Vocabulary) -> Iterator[Re
         left = f"{left}/dt" if left in as_code else left
         if not rights or len(left) > 200:
             continue
+        if "+" in left and (total := _name(re.sub(_TIME_ARGUMENT, "", rights[0]), statement, vocabulary, {})):
+            yield Relation("total", total, statement, (left,))
+            continue
         index = next((i for i in ranges if re.search(rf"_\s*(\{{[^{{}}]*)?{i}", left)), None)
         for indices in [{index: value} for value in ranges[index]] if index else [{}]:
             with at(statement.place):
@@ -136,11 +139,13 @@ def _relation(
             )
             if any(_runs_on(side) for side in rights[:-1]):
                 return "refused", "two equations seem to run together here. Put each on a line of its own.", ()
+            if any(re.fullmatch(other, rights[-1]) for other in _DERIVATIVES[:5]):
+                return None
             if _INNER_MARK.search(rights[-1]):
                 return "refused", "a derivative stands on its right side. Write that out, or is an = missing?", ()
             return "rate", name, ()
     if _MARK.search(bare):
-        return "unread", "", ()
+        return None if re.search(r"\+|\||\\(left\.|vert|mid)", bare) else ("unread", "", ())
     if (name := _name(bare, statement, vocabulary, indices)) is not None:
         return "definition", name, ()
     if (call := re.fullmatch(r"(.+?)(?:\\left)?\((.*?)(?:\\right)?\)", left)) and (

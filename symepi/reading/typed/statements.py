@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from symepi.algebra.notation import GREEK_COMMANDS
 from symepi.errors import Place
 from symepi.reading.typed.macros import blank, expand
+from symepi.reading.typed.prose import JOINERS, is_prose, last_sentence, without_label
 
 _ENVIRONMENTS = (
     "empheq|equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|math|dmath|IEEEeqnarray|numcases"
@@ -27,10 +27,9 @@ _LAYOUT = re.compile(
     r"|\\begin\{(?:array|alignedat|IEEEeqnarraybox)\}(?:\[\w\])?\s*\{(?:[^{}]|\{[^{}]*\})*\}|\\(?:begin|end)\{\w+\*?\}|\A\s*\{[\dlrcCL]+\}"
     r"|\\(?:label|tag\*?|[hv]space\*?|[hv]?phantom|color|eqref|ref)\s*\{[^{}]*\}|\\(?:nonumber|notag|displaystyle|textstyle|hline|medskip|smallskip)\b|&"
 )
-_JOINERS = r"where|with|and|for|if|here|let|onde|com|donde|con|où|avec|et|wobei|mit|und|dove"
 _BREAK = re.compile(
     rf"\\\\\*?(?:\s*\[[-\d. ]+[a-z]+\])?|\\q?quad\b|(?:\\[ ;,]\s*){{3,}}|\\(?:text\w*|mbox|intertext"
-    rf"|mathrm)\s*\{{\s*(?i:(?:{_JOINERS})\b[^{{}}]*|[ye] )\s*\}}"
+    rf"|mathrm)\s*\{{\s*(?i:(?:{JOINERS})\b[^{{}}]*|[ye] )\s*\}}"
     r"|\\(?:text\w*|mbox)\s*\{\s*\([^{}]*\)\s*\}"
     r"|\\(?:text\w*|mbox|intertext)\s*\{[^{}]*\w\s+\w[^{}]*\}|\\(?:Rightarrow|implies|iff|Leftrightarrow|forall)\b|\\[{}]|\\[A-Za-z]+|\\.|[(\[{}\]);]|(?<!\d),|,(?!\d)"
 )
@@ -39,7 +38,6 @@ _PROSE = re.compile(
 )
 _UNFINISHED = re.compile(r"(?<!\^)[-+*/=(]$|\\(?:times|cdot)$")
 """An operator at the end. After a caret it is a mark, as in T^*."""
-_REMARK = re.compile(r"\s{2,}\((\d+[a-z]?|[^\W\d_]{4,})\)\s*$")
 _RELATION = re.compile(r"[=<>≤≥≈]|\\(?:[lg]eq?|in|approx|equiv|coloneqq|sim|to|neq?)\b")
 
 
@@ -53,6 +51,9 @@ class Statement:
     """The number of the display, or of the paragraph of plain text, that it stands in."""
     is_latex: bool
     labels: tuple[str, ...] = ()
+    lead: str = ""
+    """The words of its sentence that come before it."""
+    is_inline: bool = False
 
     @property
     def sides(self) -> list[str]:
@@ -96,7 +97,7 @@ def statements(text: str, file: str) -> list[Statement]:
     has_commands = bool(re.search(r"\\[A-Za-z\[(]", text))
     text = plain_signs(expand(text, file, not file.lower().endswith(".md")) if has_commands else text)
     found: list[Statement] = []
-    outside, position, line = [], 0, 1
+    outside, position, line, since = list[str](), 0, 1, 0
     for group, match in enumerate(_MATHS.finditer(text)):
         if (kind := match.lastgroup) is None:
             continue
@@ -104,7 +105,11 @@ def statements(text: str, file: str) -> list[Statement]:
         first, body = line + text.count("\n", match.start(), match.start(kind)), match[kind]
         around = text[max(position, match.start() - 120) : match.start()].partition(r"\begin{subequations}")[2]
         labels = tuple(re.findall(r"\\(?:label|tag\*?)\{([^{}]*)\}", around + body))
-        template = Statement("", Place(file, first), group, kind != "code" or "\\" in body, labels)
+        is_inline = kind in ("paren", "inline")
+        # Formulas in one sentence share its words, but a display ends them.
+        lead = last_sentence("".join([*outside[since:], text[position : match.start()]])[-400:])
+        since = since if is_inline else len(outside) + 2
+        template = Statement("", Place(file, first), group, kind != "code" or "\\" in body, labels, lead, is_inline)
         found += _pieces(_tidied(body), template) if template.is_latex else _lines(body, template)
         outside += [text[position : match.start()], blank(match[0])]
         line, position = line + match[0].count("\n"), match.end()
@@ -125,11 +130,8 @@ def _lines(text: str, template: Statement) -> list[Statement]:
     found: list[Statement] = []
     paragraph, open_ended = 0, False
     for offset, raw in enumerate(text.split("\n")):
-        line = re.sub(r"\s*(#|//|%).*|^\s*(?:[-*•]\s+(?=[^=]{1,24}=)|\(?\d+[.)]\s+(?=[^=]*=)|[{⎧⎨⎩⎪>])|`", "", raw)
-        line = re.sub(r"^(\s*\w+\s*)<-", r"\1=", line)
-        if (remark := _REMARK.search(line)) and remark[1] not in GREEK_COMMANDS:
-            line = line[: remark.start()]
-        line = line.strip()
+        line = re.sub(r"\s*(#|//|%).*|^\s*(?:[-*•]\s+(?=[^=]{1,40}=)|\(?\d+[.)]\s+(?=[^=]*=)|[{⎧⎨⎩⎪>])", "", raw)
+        line = without_label(re.sub(r"^(\s*\w+\s*)<-", r"\1=", line), text).replace("`", "").strip()
         paragraph += not raw.strip()
         here = replace(
             template,
@@ -141,11 +143,13 @@ def _lines(text: str, template: Statement) -> list[Statement]:
             and "=" not in line
             and (_UNFINISHED.search(found[-1].text) or found[-1].text.count("(") > found[-1].text.count(")"))
         )
-        if open_ended and line and (unfinished or (line[0] in "+-=*" and not re.fullmatch(r"[-=* ]+", line))):
+        goes_on = line[:1] in tuple("+-=*") and not re.fullmatch(r"[-=* ]+", line) and not is_prose(line[1:], text)
+        if open_ended and line and (unfinished or goes_on):
             found[-1] = replace(found[-1], text=f"{found[-1].text} {line}".rstrip(".,; "))
         elif open_ended := "=" in line:
-            line = re.sub(rf"(?i)^[^=]*:\s+|^[^=]*?\b(?:{_JOINERS})\s+(?=[^=]+=)", "", line)
-            line = re.sub(rf"\s+(?:{_JOINERS}|[ye](?=\s+\S+\s*=))\s+", " ; ", line)
+            if words := re.match(rf"(?i)[^=]*:\s+|[^=]*\b(?:{JOINERS}|is|est|es|é|ist)\s+(?=[^=]+=)", line):
+                line, here = line[words.end() :], replace(here, lead=last_sentence(words[0]), is_inline=True)
+            line = re.sub(rf"\s+(?:{JOINERS}|[ye](?=\s+\S+\s*=))\s+", " ; ", line)
             pieces = _pieces(_tidied(line) if here.is_latex else line, here)
             found += [replace(s, text=_PROSE.sub("", s.text)) for s in pieces if _RELATION.search(s.text)]
             open_ended = bool(found)
@@ -176,7 +180,7 @@ def _pieces(text: str, template: Statement) -> list[Statement]:
         piece = re.sub(r"^(?:\s|\\[ ,;:!]|~|\{\})+|(?:\s|\\[ ,;:!]|~|\.|\\$)+$", "", " ".join(raw.split()))
         lead = start + len(raw) - len(raw.lstrip())
         line, counted = line + text.count("\n", counted, lead), lead
-        if not piece:
+        if not piece or re.fullmatch(r"(\\[lc]?dots|[.\s])*\(\d[\d.]*[a-z]?\)", piece):
             continue
         before = found[-1].text if found else ""
         if (
@@ -192,7 +196,7 @@ def _pieces(text: str, template: Statement) -> list[Statement]:
                 "=" in before
                 and template.is_latex
                 and not _RELATION.search(piece)
-                and not re.match(r"\\(text|mbox)|\(\d+\)$", piece)
+                and not re.match(r"\\(text|mbox)", piece)
             )
         ):
             # A stray piece stays in view, so that it is an error and is not lost.

@@ -117,6 +117,11 @@ class Reader(NameReader):
         if self.take(r"\sqrt", "√"):
             degree = self.arguments("[")[0] if self.take("[") else "2"
             return f"({self.inner(self.group()) if self.is_latex else self.atom()}^(1/({degree})))"
+        if self.take(r"\langle", "⟨"):
+            name = self.name()
+            if not self.take(r"\rangle", "⟩"):
+                raise self.fault()
+            return f"{name}_mean"
         if self.take(r"\sum"):
             return self.summation()
         if self.take(r"\underbrace", r"\overbrace"):
@@ -185,6 +190,11 @@ class Reader(NameReader):
                 return f"{name}({', '.join(inside)})"
             if len(inside) > 1 or (inside[0] in words.states and name not in words.states and self.text[start] == "("):
                 raise two_readings(f"{name}({', '.join(inside)})", "a function that is not defined", "a product")
+            if inside[0].isidentifier() and name not in words.states and self.text[start] == "(":
+                if inside[0] in words.known or name in words.known or inside[0].startswith("N"):
+                    raise two_readings(f"{name}({inside[0]})", "a function that is not defined", "a product")
+                words.notes[f"{name}({inside[0]}) is not defined, so it is read as a constant."] = None
+                return name
             self.at = start
         if name in words.functions:
             return f"{name}({', '.join(words.functions[name])})"
