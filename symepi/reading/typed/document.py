@@ -57,6 +57,7 @@ class Typed:
         self.skipped: list[str] = []
         self.strays: list[Relation] = []
         """The equations that stand alone, beside a system."""
+        self._names: dict[int, frozenset[str]] = {}
         self._opening: list[str] = []
 
     def expression(self, relation: Relation, side: int = -1) -> sp.Expr:
@@ -86,14 +87,18 @@ class Typed:
         finally:
             self._opening.pop()
 
+    def _held(self, relation: Relation, side: int) -> frozenset[str]:
+        """The names on one side of a relation; none if it cannot be read."""
+        if id(relation) not in self._names:
+            self._names[id(relation)] = frozenset()
+            with suppress(SymepiError):
+                self._names[id(relation)] = frozenset(s.name for s in symbols_in(self.expression(relation, side)))
+        return self._names[id(relation)]
+
     def _mentions(self, system: System) -> set[str]:
-        found: set[str] = set()
-        for relation in system:
-            with suppress(SymepiError):
-                found |= {symbol.name for symbol in symbols_in(self.expression(relation))}
+        found = {name for relation in system for name in self._held(relation, -1)}
         for relation in self.defining:
-            with suppress(SymepiError):
-                found |= {s.name for s in symbols_in(self.expression(relation, 0))} if relation.name in found else set()
+            found |= self._held(relation, 0) if relation.name in found else set()
         return found
 
     def systems(self) -> list[System]:

@@ -14,6 +14,7 @@ _SUPPOSES = re.compile(
     r"|caso|cas|wenn|falls|ohne)\b"
 )
 _DISEASE_FREE = re.compile(r"(disease|infection|virus).free|\bdfe\b|sans maladie|li[bv]re de|krankheitsfrei|trivial")
+_LONGEST_LABEL = 120
 _WORD = re.compile(r"[^\W\d_]{4,}")
 _LABEL = re.compile(
     r"(?<=[^-+*/^=(,\s])(?:\s+\((?P<round>[^()]*)\)|\s+\[(?P<square>[^\[\]]*)\]|\s{2,}(?P<bare>[^\W\d_][\w ]*))\s*$"
@@ -44,26 +45,27 @@ def is_about_no_disease(lead: str) -> bool:
     return bool(_DISEASE_FREE.search(re.split("end[eéê]mi", lead)[-1]))
 
 
-def is_prose(words: str, document: str) -> bool:
-    """Whether some words with no arithmetic in them hold one that is no name in the document's formulas."""
+def formula_words(document: str) -> set[str]:
+    """The words of a text that are defined, multiplied or differentiated, and so are names."""
+    found = re.findall(r"\b(\w+) *[=*]|\* *(\w+)|\bd(\w+)/dt", document)
+    return {word for words in found for word in words} | {*GREEK_COMMANDS, *FUNCTIONS}
+
+
+def is_prose(words: str, names: set[str]) -> bool:
+    """Whether some words with no arithmetic in them hold one that is not among the names."""
     if re.search(r"[-+*^]", words) and not re.search("[:=]", words):
         return False
-    return any(
-        word not in GREEK_COMMANDS
-        and word not in FUNCTIONS
-        and word[1:].islower()
-        and not re.search(rf"\b{word}\s*[=*]|\*\s*{word}\b|\bd{word}\b", document)
-        for word in _WORD.findall(words)
-    )
+    return any(word not in names and word[1:].islower() for word in _WORD.findall(words))
 
 
-def without_label(line: str, document: str) -> str:
+def without_label(line: str, names: set[str]) -> str:
     """A line of plain text without the remark or the number that follows its formula."""
     if spans := re.findall(r"`([^`]*=[^`]*)`|(?<![\w)])\*\*([^*]*=[^*]*)\*\*", line):
         return " ; ".join(code or bold for code, bold in spans)
-    if (label := _LABEL.search(line)) and "=" in line[: label.start()]:
+    if (label := _LABEL.search(line, max(len(line) - _LONGEST_LABEL, 0))) and "=" in line[: label.start()]:
         words = label[label.lastgroup or 0]
         is_number = re.fullmatch(r"(?i)(eq\w*\.?\s*)?\d[\d.]*[a-z]?", words) and (label[0][1].isspace() or "q" in words)
-        if is_number or (is_prose(words, document) and (label["round"] is None or "/" not in words)):
+        if is_number or (is_prose(words, names) and (label["round"] is None or "/" not in words)):
             line = line[: label.start()]
-    return re.sub(r"(=[^:]*):\s+[^=]*$", r"\1", line)
+    formula, _, remark = line.rpartition(": ")
+    return formula if "=" in formula and "=" not in remark else line

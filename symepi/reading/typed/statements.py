@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from symepi.errors import Place
 from symepi.reading.typed.macros import blank, expand
-from symepi.reading.typed.prose import JOINERS, is_prose, last_sentence, without_label
+from symepi.reading.typed.prose import JOINERS, formula_words, is_prose, last_sentence, without_label
 
 _ENVIRONMENTS = (
     "empheq|equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|math|dmath|IEEEeqnarray|numcases"
@@ -36,6 +36,7 @@ _BREAK = re.compile(
 _PROSE = re.compile(
     r"\s+(?:is|are|denotes|being|est|sont|es|son|é|são|ist|sind|per|represents|\(\w+ \w+[^()]*\)\s*$)(?=\s|$).*"
 )
+_LONGEST_LEAD = 400
 _UNFINISHED = re.compile(r"(?<!\^)[-+*/=(]$|\\(?:times|cdot)$")
 """An operator at the end. After a caret it is a mark, as in T^*."""
 _RELATION = re.compile(r"[=<>≤≥≈]|\\(?:[lg]eq?|in|approx|equiv|coloneqq|sim|to|neq?)\b")
@@ -97,7 +98,7 @@ def statements(text: str, file: str) -> list[Statement]:
     has_commands = bool(re.search(r"\\[A-Za-z\[(]", text))
     text = plain_signs(expand(text, file, not file.lower().endswith(".md")) if has_commands else text)
     found: list[Statement] = []
-    outside, position, line, since = list[str](), 0, 1, 0
+    outside, position, line, words = list[str](), 0, 1, ""
     for group, match in enumerate(_MATHS.finditer(text)):
         if (kind := match.lastgroup) is None:
             continue
@@ -107,8 +108,8 @@ def statements(text: str, file: str) -> list[Statement]:
         labels = tuple(re.findall(r"\\(?:label|tag\*?)\{([^{}]*)\}", around + body))
         is_inline = kind in ("paren", "inline")
         # Formulas in one sentence share its words, but a display ends them.
-        lead = last_sentence("".join([*outside[since:], text[position : match.start()]])[-400:])
-        since = since if is_inline else len(outside) + 2
+        words = (words + text[position : match.start()])[-_LONGEST_LEAD:]
+        lead, words = last_sentence(words), words if is_inline else ""
         template = Statement("", Place(file, first), group, kind != "code" or "\\" in body, labels, lead, is_inline)
         found += _pieces(_tidied(body), template) if template.is_latex else _lines(body, template)
         outside += [text[position : match.start()], blank(match[0])]
@@ -129,9 +130,10 @@ def _tidied(body: str) -> str:
 def _lines(text: str, template: Statement) -> list[Statement]:
     found: list[Statement] = []
     paragraph, open_ended = 0, False
+    names = formula_words(text := re.sub(r"[^\S\n]{3,}", "  ", text))
     for offset, raw in enumerate(text.split("\n")):
         line = re.sub(r"\s*(#|//|%).*|^\s*(?:[-*•]\s+(?=[^=]{1,40}=)|\(?\d+[.)]\s+(?=[^=]*=)|[{⎧⎨⎩⎪>])", "", raw)
-        line = without_label(re.sub(r"^(\s*\w+\s*)<-", r"\1=", line), text).replace("`", "").strip()
+        line = without_label(re.sub(r"^(\s*\w+\s*)<-", r"\1=", line), names).replace("`", "").strip()
         paragraph += not raw.strip()
         here = replace(
             template,
@@ -143,7 +145,7 @@ def _lines(text: str, template: Statement) -> list[Statement]:
             and "=" not in line
             and (_UNFINISHED.search(found[-1].text) or found[-1].text.count("(") > found[-1].text.count(")"))
         )
-        goes_on = line[:1] in tuple("+-=*") and not re.fullmatch(r"[-=* ]+", line) and not is_prose(line[1:], text)
+        goes_on = line[:1] in tuple("+-=*") and not re.fullmatch(r"[-=* ]+", line) and not is_prose(line[1:], names)
         if open_ended and line and (unfinished or goes_on):
             found[-1] = replace(found[-1], text=f"{found[-1].text} {line}".rstrip(".,; "))
         elif open_ended := "=" in line:

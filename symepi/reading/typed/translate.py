@@ -57,7 +57,7 @@ class Reader(NameReader):
                 return out
             else:
                 spaced, factor = self.at > before or self.text[before - 1].isspace(), self.power()
-                if re.search(r"(?<![\w.])[\d.]+$", out) and re.fullmatch(r"[\d.]+", factor):
+                if re.fullmatch(r"[\d.]+", factor) and re.search(r"(?<![\w.])[\d.]+$", out[-40:]):
                     raise two_readings(self.text, "one number", "a product")
                 if divisor and not (spaced and factor in self.words.states):
                     raise two_readings(self.text, f"{out}*{factor}", f"{divisor[0]}/({divisor[1]}*{factor})")

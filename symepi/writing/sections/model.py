@@ -112,6 +112,7 @@ def invariant_region(region: "InvariantRegion", document: Document) -> None:
         if bound.kind == "unknown":
             document.text(say("No bound was found for {names}.", names=tuple(map(sp.Symbol, bound.members))))
             continue
+        document.learn(document.notation.plus(states=[str(bound.total)]))
         document.define({} if bound.total == whole else {bound.total: whole})
         document.text(say("The equations give"))
         document.lines([Line((bound.total, bound.rate), derivative=True)])
