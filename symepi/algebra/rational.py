@@ -189,21 +189,23 @@ class Field:
                 found = Ratio(self.ring.gen(self.index[variable]), self.one) ** exponent
             elif expr.is_Pow:
                 base = self.read(expr.base)
-                found = self._within_reach(base, base if abs(expr.exp) > 1 else None) ** int(expr.exp)
+                if abs(expr.exp) > 1:
+                    self._require_reach(base, base)
+                found = base ** int(expr.exp)
             else:
                 found, *others = map(self.read, expr.args)
                 for other in others:
-                    self._within_reach(found, other if expr.is_Mul or found.bottom != other.bottom else None)
+                    if expr.is_Mul or found.bottom != other.bottom:
+                        self._require_reach(found, other)
                     found = found + other if expr.is_Add else found * other
                     bounded(max(found.top, found.bottom, key=len), self._most)
             self._known[expr] = found
         return found
 
-    def _within_reach(self, first: Ratio, second: Ratio | None) -> Ratio:
-        """`first`, unless its product with `second` could hardly be collected down to the terms that are allowed."""
-        if second is not None and first.length * second.length > _COLLECTED * self._most:
+    def _require_reach(self, first: Ratio, second: Ratio) -> None:
+        """Refuse a product that could hardly be collected down to the terms that are allowed."""
+        if first.length * second.length > _COLLECTED * self._most:
             raise TooLarge(f"a polynomial passes the limit of {self._most} terms")
-        return first
 
     def write(self, poly: Polynomial) -> sp.Expr:
         """The polynomial as a SymPy sum."""

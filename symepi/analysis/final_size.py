@@ -124,7 +124,8 @@ def final_size(model: Model, seeded: bool = False) -> FinalSize:
 
 
 def _far_from_the_start(model: Model, susceptible: Iterable[sp.Symbol]) -> Iterator[str]:
-    sizes = {name: model.point().value(expr) or 0.0 for name, expr in model.start.items()}
+    point = model.point()
+    sizes = {name: point.value(expr) or 0.0 for name, expr in model.start.items()}
     if sum(sizes.get(state.name, 0.0) for state in susceptible) < 0.95 * sum(sizes.values()):
         yield say("In the initial values many are not susceptible. To start from those, ask for seeded (--seeded).")
 

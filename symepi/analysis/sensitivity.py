@@ -10,7 +10,6 @@ from symepi.algebra.derivatives import partial, slopes_at
 from symepi.algebra.evaluate import NoValue, Point, exact, rational
 from symepi.algebra.grammar import parse_expression
 from symepi.algebra.parts import Parts
-from symepi.algebra.signs import Domain
 from symepi.algebra.spectra import float_matrix
 from symepi.algebra.terms import collect
 from symepi.algebra.tidy import oriented, tidy
@@ -25,6 +24,7 @@ from symepi.errors import SymepiError, at, quoted, suggestion, warn
 from symepi.model.formula import Formula
 from symepi.model.model import Model, require_model
 from symepi.model.names import Names
+from symepi.model.parameter import domain_of
 from symepi.model.presentation import Plotted
 from symepi.model.sentence import say
 
@@ -92,7 +92,7 @@ def sensitivity(model: Model, of: str | Formula | sp.Expr = "R0") -> Sensitivity
         compact, leading = _leading(formula.compact, point)
         conditions += leading
         if len(symbols) * sum(1 for _ in nodes(compact, *parts.known.values())) <= _MOST_WORK:
-            domain = (formula.domain or Domain({p.symbol: p.range for p in model.parameters.values()})).over(parts)
+            domain = (formula.domain or domain_of(model.parameters)).over(parts)
             exprs = {p: oriented(_Indices(p, parts).short(compact), domain) for p in symbols}
         elif formula.value is not None:
             slopes = slopes_at(point, {compact: 1 / formula.value})

@@ -18,7 +18,7 @@ from symepi.errors import SymepiError, warn
 from symepi.model.formula import Formula
 from symepi.model.model import Model, require_model
 from symepi.model.presentation import Plotted
-from symepi.model.sentence import say
+from symepi.model.sentence import compared, say
 
 Relation = Literal[">", "<"]
 Outcome = Literal["crossing", "several", "always", "never", "unknown"]
@@ -117,9 +117,9 @@ def _cases(dial: Dial) -> str:
         if low > dial.low and high < dial.high:
             cases.append(say("{low} < {name} < {high}", low=low, name=dial.parameter, high=high))
         elif low > dial.low:
-            cases.append(say("{name} > {value}", name=dial.parameter, value=low))
+            cases.append(compared(dial.parameter, ">", low))
         else:
-            cases.append(say("{name} < {value}", name=dial.parameter, value=high))
+            cases.append(compared(dial.parameter, "<", high))
     joined = cases[0]
     for case in cases[1:]:
         joined = say("{first} or {second}", first=joined, second=case)

@@ -38,8 +38,8 @@ _R0 = r"\{?(?:\\(?:mathcal|mathscr|mathfrak|mathbb)\{?R\}?|R|\\Re)_?\{?0\}?\}?"
 _INDEX = r"(?:\\(?:Upsilon|Gamma|Pi|gamma|chi|zeta)|[SZ])(?:\^(?P<a>\{R0\}|R0))?_(?P<name>.+?)(?(a)|\^(?:\{R0\}|R0))"
 _DECIMAL = r"-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?"
 _FORMS = (
-    "R0, growth_rate, threshold(p), sensitivity(p), dfe(S), endemic(I), F, V, K, jacobian, charpoly(dfe, "
-    "z) or eigenvalue(dfe)"
+    "R0, growth_rate, threshold(p), sensitivity(p), dfe(S), endemic(I), F, V, K, jacobian, "
+    "charpoly(dfe, z) or eigenvalue(dfe)"
 )
 
 
@@ -65,10 +65,15 @@ class Claim:
     """Whether its kind is only likely, as that of a lambda_1 in a paper is. It is then never called wrong."""
 
 
+def _cells(body: str) -> list[list[str]]:
+    """The entries of a marked matrix, by row."""
+    return [row.split(r"\colsep") for row in body.split(r"\rowsep") if row.strip()]
+
+
 def _as_typed(text: str) -> str:
     """A claim with its marked matrices as nested lists."""
     if match := re.search(r"\\matrix\{(.*)\}", text):
-        rows = [", ".join(map(str.strip, row.split(r"\colsep"))) for row in match[1].split(r"\rowsep") if row.strip()]
+        rows = [", ".join(map(str.strip, row)) for row in _cells(match[1])]
         return f"{text[: match.start()]}[[{'], ['.join(rows)}]]{text[match.end() :]}"
     return text
 
@@ -191,14 +196,15 @@ class ClaimReader:
         scale = "1"
         if match := re.fullmatch(r"(.*?)(?:\*|\\cdot|\\times)?\s*\\matrix\{((?:(?!\\matrix).)*)\}", text):
             scale = {"": "1", "-": "-1"}.get(match[1].strip(), match[1])
-            rows = [row.split(r"\colsep") for row in match[2].split(r"\rowsep") if row.strip()]
+            rows = _cells(match[2])
         elif re.fullmatch(r"\[\s*\[.*\]\s*\]", text):
             rows = [split_outside(row.strip()[1:-1], ",") for row in split_outside(text[1:-1], ",") if row.strip()]
         else:
             return None
         if len({len(row) for row in rows}) != 1:
             raise SymepiError("the rows of the matrix are not of one length.")
-        return sp.ImmutableMatrix([[self.expression(scale) * self.expression(entry) for entry in row] for row in rows])
+        factor = self.expression(scale)
+        return sp.ImmutableMatrix([[factor * self.expression(entry) for entry in row] for row in rows])
 
     def claim(self, text: str, place: Place, left: str, right: str, changes: dict[str, str]) -> Claim | None:
         """The claim, if the left side is one that can be checked."""
@@ -213,23 +219,28 @@ class ClaimReader:
             if decimal is not None:
                 raise SymepiError("give the number for R0 itself, not for its square.")
             kind, claimed = "R0", sp.sqrt(claimed)
-        if kind in ("F", "V") and claimed.cols == 1 and (claimed.rows > 1 or self._holds_infected(claimed[0])):
+        # The vectors from which F and V are derived hold rates, and so the infected.
+        if (
+            kind in ("F", "V")
+            and claimed.cols == 1
+            and (claimed.rows > 1 or self.held(claimed) & {*self.model.infected})
+        ):
             kind = f"{kind} rates"
         if (kind, arguments) == ("jacobian", ()) and left != "jacobian":
-            arguments = self._equilibrium_of(claimed)
+            arguments = self.equilibrium_of(claimed)
         return Claim(_as_typed(text), place, kind, arguments, claimed, self.lets, decimal, changes)
 
-    def _equilibrium_of(self, matrix: sp.ImmutableMatrix) -> tuple[str, ...]:
-        """Where a plain J is taken, by whether it holds compartments, starred ones or neither."""
-        held = {s.name for entry in matrix for s in symbols_in(self.model.unfold(written_out(entry, self.lets)))}
+    def held(self, claimed: sp.Expr | sp.ImmutableMatrix) -> set[str]:
+        """The names in a formula or a matrix, once the abbreviations and the model's definitions are written out."""
+        entries = claimed if claimed.is_Matrix else [claimed]
+        return {s.name for entry in entries for s in symbols_in(self.model.unfold(written_out(entry, self.lets)))}
+
+    def equilibrium_of(self, claimed: sp.Expr | sp.ImmutableMatrix) -> tuple[str, ...]:
+        """Where a quantity is taken, by whether it holds compartments, starred ones or neither."""
+        held = self.held(claimed)
         if not held.isdisjoint(self.model.compartments):
             return ()
         return ("endemic",) if any(name.startswith("endemic(") for name in held) else ("dfe",)
-
-    def _holds_infected(self, expr: sp.Expr) -> bool:
-        """Whether it is a rate, as in the vectors from which F and V are derived."""
-        whole = self.model.unfold(written_out(expr, self.lets))
-        return any(symbol.name in self.model.infected for symbol in symbols_in(whole))
 
     def lines(self, text: str, file: str) -> Iterator[Claim]:
         """The claims of a text that has one a line. A matrix may run over several."""

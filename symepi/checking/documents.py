@@ -101,10 +101,8 @@ def _guess(reader: ClaimReader, statement: Statement, left: str, right: str) -> 
         claim = (
             form and name not in reader.names and reader.claim(f"{left} = {right}", statement.place, form, right, {})
         )
-        if isinstance(claim, Claim) and claim.decimal is None:
-            held = {symbol.name for symbol in symbols_in(reader.model.unfold(written_out(claim.right, claim.lets)))}
-            if not any(name in reader.model.compartments or name.startswith("endemic(") for name in held):
-                return replace(claim, guessed=True)
+        if isinstance(claim, Claim) and claim.decimal is None and reader.equilibrium_of(claim.right) == ("dfe",):
+            return replace(claim, guessed=True)
     return None
 
 

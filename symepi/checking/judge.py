@@ -1,5 +1,6 @@
 """The verdict on one claim."""
 
+import copy
 import itertools
 from collections.abc import Iterator
 from contextlib import suppress
@@ -25,6 +26,7 @@ from symepi.checking.truths import SPLIT_KINDS, Truth, matrices, shared_markers,
 from symepi.checking.verdict import Status, Verdict, ruling
 from symepi.errors import SymepiError, at, quoted, suggestion
 from symepi.model.model import Model
+from symepi.model.parameter import domain_of
 from symepi.model.sentence import say
 
 _LONGEST_RELATED = 80
@@ -41,7 +43,7 @@ class Judge:
         self.entries = list(claim.right) if claim.right.is_Matrix else [claim.right]
         self.held = frozenset().union(*(symbols_in(written_out(entry, claim.lets)) for entry in self.entries))
         self.kinds = {symbol.name.partition("(")[0] for symbol in self.held if "(" in symbol.name}
-        self.domain = Domain({p.symbol: p.range for p in model.parameters.values()})
+        self.domain = domain_of(model.parameters)
         self.fixed = {sp.Symbol(name): self.model.values[name] for name in claim.changes if name in self.model.values}
 
     def rule(self, status: Status, *sentences: str, **fields: Any) -> Verdict:
@@ -157,29 +159,35 @@ class Judge:
 
     def at_a_size(self, found: list[Truth]) -> Verdict | None:
         """The verdict on a claim that is right once the size of a closed population is taken for granted."""
-        fixed = self.fixed
         for sizes, is_stated in implied_sizes(self.model):
-            if self.held.isdisjoint(sizes):
-                self.fixed = {s: substitute(e, sizes) for s, e in fixed.items() if s not in sizes} | sizes
-                others = self.conventions(found[0]) if self.claim.right.is_Matrix else ()
-                options = itertools.chain((("", truth) for truth in found), others)
-                way, truth, proved = next(
-                    ((w, t, p) for w, t in options if (p := self.agrees(t)) is not None), ("", None, None)
+            if not self.held.isdisjoint(sizes) or (match := self.with_sizes(sizes).first_match(found)) is None:
+                continue
+            way, truth, proved = match
+            stated = tuple(sp.Eq(level, size, evaluate=False) for level, size in sizes.items())
+            if is_stated:
+                words = say(
+                    "It takes the size of the population to be {sizes}, as the incidence implies.", sizes=stated
                 )
-                self.fixed = fixed
-                if truth is not None:
-                    stated = tuple(sp.Eq(level, size, evaluate=False) for level, size in sizes.items())
-                    if is_stated:
-                        words = say(
-                            "It takes the size of the population to be {sizes}, as the incidence implies.", sizes=stated
-                        )
-                        status: Status = "equivalent" if way else "correct"
-                        return self.rule(status, way, words, expected=self.expected(truth), proved=bool(proved))
-                    words = say(
-                        "It is right only if {sizes}, the size of the population. The model does not say so.",
-                        sizes=stated,
-                    )
-                    return self.rule("undecided", way, words, expected=self.expected(truth))
+                status: Status = "equivalent" if way else "correct"
+                return self.rule(status, way, words, expected=self.expected(truth), proved=proved)
+            words = say(
+                "It is right only if {sizes}, the size of the population. The model does not say so.", sizes=stated
+            )
+            return self.rule("undecided", way, words, expected=self.expected(truth))
+        return None
+
+    def with_sizes(self, sizes: dict[sp.Symbol, sp.Expr]) -> "Judge":
+        """A judge of the same claim, who takes these sizes as given."""
+        other = copy.copy(self)
+        other.fixed = {s: substitute(e, sizes) for s, e in self.fixed.items() if s not in sizes} | sizes
+        return other
+
+    def first_match(self, found: list[Truth]) -> tuple[str, Truth, bool] | None:
+        """The truth that the claim is, or for a matrix the convention: its words, itself, and if it is proved."""
+        others = self.conventions(found[0]) if self.claim.right.is_Matrix else ()
+        for way, truth in itertools.chain((("", truth) for truth in found), others):
+            if (proved := self.agrees(truth)) is not None:
+                return way, truth, proved
         return None
 
     def expected(self, truth: Truth) -> Any:

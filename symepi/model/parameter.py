@@ -11,6 +11,7 @@ from symepi.algebra.evaluate import Point, exact, to_float
 from symepi.algebra.grammar import parse_expression
 from symepi.algebra.notation import safe_latex
 from symepi.algebra.printing import text
+from symepi.algebra.signs import Domain
 from symepi.algebra.trees import ZERO
 from symepi.errors import SymepiError, listing, quoted, suggestion
 
@@ -68,11 +69,16 @@ class Parameter:
         low, high = self.range
         for value in self.schedule.values if self.schedule else () if self.exact is None else (self.exact,):
             number = exact(value)
-            shown = f"{to_float(number):.15g}"
+            shown = to_float(number)
             if (low.is_finite and number < exact(low)) or (high.is_finite and number > exact(high)):
                 if self.range == POSITIVE:
-                    raise SymepiError(f"{shown} is negative. If that is meant, give it a range, such as [-1, 1].")
-                raise SymepiError(f"{shown} is outside its range {describe_range(self.range)}.")
+                    raise SymepiError(f"{shown:.15g} is negative. If that is meant, give it a range, such as [-1, 1].")
+                raise SymepiError(f"{shown:.15g} is outside its range {describe_range(self.range)}.")
+
+
+def domain_of(parameters: Mapping[str, Parameter]) -> Domain:
+    """The parameters' ranges, for proofs of sign."""
+    return Domain({parameter.symbol: parameter.range for parameter in parameters.values()})
 
 
 def describe_range(bounds: Range) -> str:

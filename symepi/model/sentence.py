@@ -28,6 +28,13 @@ def say(template: str, /, **fields: object) -> Sentence:
     return sentence
 
 
+def compared(name: sp.Symbol, relation: str, value: float | None) -> Sentence:
+    """`name > value` or `name < value`."""
+    if relation == ">":
+        return say("{name} > {value}", name=name, value=value)
+    return say("{name} < {value}", name=name, value=value)
+
+
 def _plain(value: object) -> str:
     if isinstance(value, tuple | list):
         return listing(map(_plain, value))

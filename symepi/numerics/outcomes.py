@@ -12,7 +12,6 @@ from symepi.algebra.compiled import compile_function
 from symepi.algebra.evaluate import Point, to_float
 from symepi.algebra.grammar import parse_expression
 from symepi.algebra.parts import written_out
-from symepi.algebra.signs import Domain
 from symepi.algebra.trees import by_name, nodes, substitute, symbols_in
 from symepi.analysis.baseline import baseline
 from symepi.analysis.crossing import Dial
@@ -22,6 +21,7 @@ from symepi.analysis.threshold import Threshold, find_threshold
 from symepi.errors import SymepiError, at, quoted
 from symepi.model.formula import Formula
 from symepi.model.model import Model
+from symepi.model.parameter import domain_of
 from symepi.numerics.compile import Array
 from symepi.numerics.simulate import Trajectory, counted, observable, simulate
 
@@ -116,7 +116,7 @@ class Outcome:
             return None
         whole = {symbol: _shortest(f) for symbol, f in found.items()}
         conditions = [written_out(condition, f.where) for f in found.values() for condition in f.conditions]
-        ranges = Domain({p.symbol: p.range for p in self.model.parameters.values()})
+        ranges = domain_of(self.model.parameters)
         # Where V is no M-matrix the formula turns negative, and is no longer R0.
         conditions += [
             sp.Ge(whole[s], 0, evaluate=False)

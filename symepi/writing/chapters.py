@@ -22,7 +22,7 @@ from symepi.analysis.threshold import Threshold, threshold
 from symepi.errors import SymepiError, suggestion
 from symepi.model.model import Model
 from symepi.model.presentation import Plotted
-from symepi.model.sentence import say
+from symepi.model.sentence import compared, say
 from symepi.writing.display import charts, describe
 from symepi.writing.document import Bullets, Document, Heading
 from symepi.writing.sections.outbreak import stages
@@ -96,12 +96,9 @@ def _explained(document: Document) -> Iterator[None]:
 def _in_brief(found: Threshold) -> str:
     if not (found.blocking and found.in_range and found.relation):
         return found.reason
-    name = sp.Symbol(found.parameter)
     return say(
         "It is necessary that {condition}, but not enough: {route} stays at {value}.",
-        condition=say("{name} > {value}", name=name, value=found.value)
-        if found.relation == ">"
-        else say("{name} < {value}", name=name, value=found.value),
+        condition=compared(sp.Symbol(found.parameter), found.relation, found.value),
         route=found.blocking[0].description,
         value=found.blocking[0].value,
     )

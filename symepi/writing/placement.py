@@ -33,7 +33,7 @@ def place(model: Model) -> dict[str, Cell]:
             infects[str(flow.source), str(flow.target)] |= flow.is_infection(model.infected)
         found = _layered(group, list(infects))
         found = _improved(found, infects) if len(infects) <= _MOST_IMPROVED else found
-        (x0, *_, x1), (y0, *_, y1) = (sorted(axis * 2) for axis in zip(*found.values(), strict=True))
+        (x0, x1), (y0, y1) = ((min(axis), max(axis)) for axis in zip(*found.values(), strict=True))
         if left and (moves or left + x1 - x0 >= _SHELF):
             left, top = 0, bottom
         cells |= {name: (x - x0 + left, y - y0 + top) for name, (x, y) in found.items()}

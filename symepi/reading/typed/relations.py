@@ -1,23 +1,27 @@
 """What each statement is: a differential equation, a definition, an initial value or a range of an index."""
 
-import itertools
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from symepi.errors import SymepiError, at, quoted
+from symepi.reading.typed.macros import argument
 from symepi.reading.typed.names import Indices, NameReader, unsupported
 from symepi.reading.typed.statements import Statement, split_outside
 from symepi.reading.typed.symbols import Vocabulary
 
 _D = r"(?:\\(?:mathrm|text|operatorname|textrm)\s*\{\s*d\s*\}|\{\s*\\rm\s+d\s*\}|\\rm\s+d|d)\s*(?:\\[,!]\s*)?"
 _BY_TIME = rf"\s*{_D}(?:t|\\tau|\{{t\}})\s*"
-_DERIVATIVES = [
+_QUOTIENTS = [
     rf"\\[dt]?frac\s*\{{\s*{_D}\}}\s*\{{{_BY_TIME}\}}(.+)",
     rf"\\[dt]?frac\s*\{{\s*{_D}(.+)\}}\s*\{{{_BY_TIME}\}}",
     rf"\{{\s*{_D}(.+)\\over{_BY_TIME}\}}",
     rf"\(?{_D}/{_BY_TIME}\)?(.+)",
     rf"{_D}(.+)/{_BY_TIME}",
+]
+_DERIVATIVES = [
+    *_QUOTIENTS,
     r"\\(?:dot|(?:overset|stackrel)\s*\{\s*(?:\.|\\cdot|\\bullet)\s*\})\s*(.+)",
     r"\{\s*\\dot\s*([^{}]+|\{[^{}]+\})\s*\}(.*)",
     r"D_\{?t\}?\s*(.+)",
@@ -116,17 +120,18 @@ def _runs_on(side: str) -> bool:
     return len(terms) == 1 or not all(map(_MARK.search, terms))
 
 
-def _is_one_group(text: str) -> bool:
-    levels = itertools.accumulate((c == "{") - (c == "}") for c in text[:-1])
-    return all(level > 0 for level in levels)
+def _unbraced(text: str) -> str:
+    """The text without the braces that stand round all of it, unless they make a fraction with \\over."""
+    with suppress(SymepiError):
+        while text.startswith("{") and r"\over" not in text and (group := argument(text, 0))[1] == len(text):
+            text = group[0].strip()
+    return text
 
 
 def _relation(
     left: str, rights: tuple[str, ...], statement: Statement, vocabulary: Vocabulary, indices: Indices
 ) -> tuple[str, str, tuple[str, ...]] | None:
-    bare = re.sub(_TIME_ARGUMENT, "", left).strip()
-    while bare.startswith("{") and bare.endswith("}") and r"\over" not in bare and _is_one_group(bare):
-        bare = bare[1:-1].strip()
+    bare = _unbraced(re.sub(_TIME_ARGUMENT, "", left).strip())
     for pattern, what in _OTHER_KINDS.items():
         if re.search(pattern, left):
             return "refused", unsupported(what).message, ()
@@ -139,7 +144,7 @@ def _relation(
             )
             if any(_runs_on(side) for side in rights[:-1]):
                 return "refused", "two equations seem to run together here. Put each on a line of its own.", ()
-            if any(re.fullmatch(other, rights[-1]) for other in _DERIVATIVES[:5]):
+            if any(re.fullmatch(other, rights[-1]) for other in _QUOTIENTS):
                 return None
             if _INNER_MARK.search(rights[-1]):
                 return "refused", "a derivative stands on its right side. Write that out, or is an = missing?", ()

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from symepi.errors import Place
 from symepi.reading.typed.macros import blank, expand
@@ -18,8 +19,8 @@ _MATHS = re.compile(
     re.DOTALL,
 )
 _MATRIX = re.compile(
-    r"\\begin\{([pb]matrix)\}(.*?)\\end\{\1\}|\\left[(\[]\s*\\begin\{(array|matrix)\}(?:\{[clr"
-    r"| ]*\})?(.*?)\\end\{\3\}\s*\\right[)\]]",
+    r"\\begin\{([pb]matrix)\}(.*?)\\end\{\1\}"
+    r"|\\left[(\[]\s*\\begin\{(array|matrix)\}(?:\{[clr| ]*\})?(.*?)\\end\{\3\}\s*\\right[)\]]",
     re.DOTALL,
 )
 _LAYOUT = re.compile(
@@ -28,8 +29,8 @@ _LAYOUT = re.compile(
     r"|\\(?:label|tag\*?|[hv]space\*?|[hv]?phantom|color|eqref|ref)\s*\{[^{}]*\}|\\(?:nonumber|notag|displaystyle|textstyle|hline|medskip|smallskip)\b|&"
 )
 _BREAK = re.compile(
-    rf"\\\\\*?(?:\s*\[[-\d. ]+[a-z]+\])?|\\q?quad\b|(?:\\[ ;,]\s*){{3,}}|\\(?:text\w*|mbox|intertext"
-    rf"|mathrm)\s*\{{\s*(?i:(?:{JOINERS})\b[^{{}}]*|[ye] )\s*\}}"
+    rf"\\\\\*?(?:\s*\[[-\d. ]+[a-z]+\])?|\\q?quad\b|(?:\\[ ;,]\s*){{3,}}"
+    rf"|\\(?:text\w*|mbox|intertext|mathrm)\s*\{{\s*(?i:(?:{JOINERS})\b[^{{}}]*|[ye] )\s*\}}"
     r"|\\(?:text\w*|mbox)\s*\{\s*\([^{}]*\)\s*\}"
     r"|\\(?:text\w*|mbox|intertext)\s*\{[^{}]*\w\s+\w[^{}]*\}|\\(?:Rightarrow|implies|iff|Leftrightarrow|forall)\b|\\[{}]|\\[A-Za-z]+|\\.|[(\[{}\]);]|(?<!\d),|,(?!\d)"
 )
@@ -56,7 +57,7 @@ class Statement:
     """The words of its sentence that come before it."""
     is_inline: bool = False
 
-    @property
+    @cached_property
     def sides(self) -> list[str]:
         """The sides of `a = b = c`."""
         return [side.strip() for side in split_outside(self.text, r":?=|\\(?:equiv|coloneqq|triangleq|approx)\b|≈")]

@@ -8,7 +8,7 @@ from symepi.algebra.terms import with_own_terms
 from symepi.algebra.trees import size
 from symepi.errors import TooLarge
 from symepi.model.formula import Formula
-from symepi.model.sentence import say
+from symepi.model.sentence import compared, say
 from symepi.writing.document import Bullets, Cell, Document, Line, Matrix
 
 if TYPE_CHECKING:
@@ -227,11 +227,7 @@ def _lever(name: sp.Symbol, relation: str, value: float | None) -> str:
             if relation == ">"
             else say("a lower {name}, though not to 1 by itself", name=name)
         )
-    return (
-        say("{name} > {value}", name=name, value=value)
-        if relation == ">"
-        else say("{name} < {value}", name=name, value=value)
-    )
+    return compared(name, relation, value)
 
 
 def final_size(result: "FinalSize", document: Document) -> None:
