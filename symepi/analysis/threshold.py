@@ -6,9 +6,12 @@ from typing import Literal
 
 import sympy as sp
 
+from symepi.algebra.conditions import positive_if
+from symepi.algebra.derivatives import Tangents
 from symepi.algebra.notation import Notation
 from symepi.algebra.perron import PerronRoot
 from symepi.algebra.tidy import oriented
+from symepi.algebra.trees import ZERO, symbols_in
 from symepi.analysis.centre import centre_manifold
 from symepi.analysis.crossing import Crossing, Dial, Interval, balance, entries, trend
 from symepi.analysis.reproduction import block_route, reproduction_number, root_value, route_symbols
@@ -191,8 +194,21 @@ def _without_values(dial: Dial) -> Threshold:
         reason = say("Values are needed to tell on which side of the threshold R0 < 1.")
     else:
         reason = say("R0 < 1 when {cases}.", cases=sp.Rel(parameter, sp.Symbol(main.name), main.relation))
+        conditions += _inside_the_range(dial, main)
     where = dial.reduction.parts.needed(*main.where, *conditions)
     return replace(main, reason=reason, conditions=conditions, where=where, crossings=tuple(found) * (len(found) > 1))
+
+
+def _inside_the_range(dial: Dial, found: Threshold) -> tuple[sp.Basic, ...]:
+    """R0 is monotone only on the range. A root outside it may lie beyond a pole, and then tells nothing of R0."""
+    if found.compact is None or found.balance is None:
+        return ()
+    slope = Tangents([dial.parameter]).gradient(found.balance[0]).get(dial.parameter, ZERO)
+    if dial.parameter not in symbols_in(slope):
+        return ()
+    low, high = dial.range
+    gaps = [found.compact - low] * bool(low.is_finite) + [high - found.compact] * bool(high.is_finite)
+    return tuple(condition for gap in gaps for condition in positive_if(gap, dial.reduction.domain))
 
 
 def _never(dial: Dial, main: Threshold) -> Threshold:

@@ -236,3 +236,12 @@ def test_dengue_with_a_growing_population_has_no_disease_free_state():
     growing = model.replace(parameters=parameters, definitions={**model.definitions, "H_t": "H_s + H_e + H_i + H_r"})
     with pytest.raises(se.SymepiError, match="births exceed deaths"):
         se.r0(growing)
+
+
+@pytest.mark.parametrize(("direct", "holds"), [(0.5, True), (2, False)])
+def test_a_threshold_without_values_says_where_it_holds(direct, holds):
+    """R0 = a + b/c, which no c brings below 1 if a > 1."""
+    flows = "-> S : 1; S -> I : (a*I + b*W)*S; S, I -> : 1 [per capita]; -> W : I; W -> : c*W"
+    found = se.threshold(model_of(flows), "c")
+    values = {sp.Symbol("a"): direct, sp.Symbol("b"): 1}
+    assert all(condition.subs(found.where).subs(values) for condition in found.conditions) == holds
